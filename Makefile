@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+PRODUCT := .venv/installed
+INSTALLED := .venv/installed-dev
 
 .PHONY: demo test drill lint benchmarks setup constraints
 
-demo: $(INSTALLED)
+demo: $(PRODUCT)
 	$(BIN)/macrofleet run demo
 
 test: $(INSTALLED)
@@ -29,8 +30,12 @@ constraints:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate --quiet \
 		--output-file constraints.txt
 
-$(INSTALLED): pyproject.toml constraints.txt
+$(PRODUCT): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macrofleet needs Python 3.11 or later. Try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+$(INSTALLED): $(PRODUCT)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@

@@ -8,15 +8,15 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import data_folder, report
 from estimators import chains
-from estimators.ces_panel.density import log_likelihood
-from estimators.ces_panel.layout import RHO, Moves
-from estimators.ces_panel.modes import fit_of, log_mass
-from estimators.ces_panel.panel import normalise
-from estimators.ces_panel.sampler import Sampler, as_state, neutral_state, pick
 from estimators.data import Array, Arrays
 from estimators.diagnostics import diagnose
-from tasks.fit import Fit
-from tasks.plan import make_plan
+from estimators.models.ces_panel.density import log_likelihood
+from estimators.models.ces_panel.layout import RHO, Moves
+from estimators.models.ces_panel.modes import fit_of, log_mass
+from estimators.models.ces_panel.panel import normalise
+from estimators.models.ces_panel.sampler import Sampler, as_state, neutral_state, pick
+from tasks.planning.fit import Fit
+from tasks.planning.plan import make_plan
 
 NUTS_WARMUP, NUTS_DRAWS, SWEEPS = 500, 500, 4000
 

@@ -5,10 +5,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import report
 from estimators import chains
-from estimators.ces_panel.estimator import CesPanel
-from estimators.ces_panel.layout import RHO
-from estimators.ces_panel.options import Options
 from estimators.data import Data, Sample
+from estimators.models.ces_panel.estimator import CesPanel
+from estimators.models.ces_panel.layout import RHO
+from estimators.models.ces_panel.options import Options
 from estimators.schedule import Mcmc
 
 PANELS, COUNTRIES, YEARS = 16, 12, 25

@@ -6,9 +6,9 @@ from threadpoolctl import threadpool_limits
 
 from estimators import chains
 from estimators.data import Data, Sample
-from estimators.okun.estimator import Okun
-from estimators.okun.options import Options
-from estimators.okun.simulate import TRUTH, simulate
+from estimators.models.okun.estimator import Okun
+from estimators.models.okun.options import Options
+from estimators.models.okun.simulate import TRUTH, simulate
 from estimators.schedule import Mcmc
 
 COUNTRIES, PERIODS = 100, 160

@@ -15,16 +15,16 @@ from scipy.signal import lfilter
 from threadpoolctl import threadpool_limits
 
 from estimators import chains, registry
-from estimators.break_test.bootstrap import bootstrap_null
-from estimators.break_test.null import simulate_null
-from estimators.break_test.options import Options as BreakOptions
-from estimators.break_test.regression import Regression
 from estimators.data import Array, Data, Sample
 from estimators.kernels.breaks import wald_statistics
+from estimators.models.break_test.bootstrap import bootstrap_null
+from estimators.models.break_test.null import simulate_null
+from estimators.models.break_test.options import Options as BreakOptions
+from estimators.models.break_test.regression import Regression
+from estimators.models.tvp_mub.simulate import simulate
 from estimators.periods import Period
 from estimators.results import Result
 from estimators.schedule import Mcmc
-from estimators.tvp_mub.simulate import simulate
 
 LEVEL = 0.05
 

@@ -11,13 +11,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import report
 from estimators.data import Array
-from estimators.kernels.information import allocate, smooth
-from estimators.sector_norms.components import build_system, fit_components, norm_panels
-from estimators.sector_norms.options import Em, Options
-from estimators.sector_norms.panel import build_panel
-from estimators.sector_norms.simulate import simulate
-from estimators.sector_norms.trend import trend_panel
-from tasks.plan import make_plan
+from estimators.kernels.filters.information import allocate, smooth
+from estimators.models.sector_norms.components import build_system, fit_components, norm_panels
+from estimators.models.sector_norms.options import Em, Options
+from estimators.models.sector_norms.panel import build_panel
+from estimators.models.sector_norms.simulate import simulate
+from estimators.models.sector_norms.trend import trend_panel
+from tasks.planning.plan import make_plan
 from tests.support.sectors import model_panel
 
 PANELS, SECTORS, SEEDS = 40, 6, 4

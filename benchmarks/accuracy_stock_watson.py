@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.harness import report
-from estimators.okun.stock_watson import DRIFTS, MEDIANS, simulate_statistics
+from estimators.models.okun.stock_watson import DRIFTS, MEDIANS, simulate_statistics
 
 
 def main() -> None:

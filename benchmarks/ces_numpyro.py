@@ -11,13 +11,13 @@ from numpyro import distributions as dist
 from numpyro.infer import MCMC, NUTS, init_to_value
 from numpyro.infer.util import log_density
 
-from estimators.ces_panel.layout import Panel
 from estimators.data import Array, Arrays
+from estimators.models.ces_panel.layout import SupplyPanel
 
 numpyro.enable_x64()
 
 
-def model(panel: Panel, prior: Array) -> None:
+def model(panel: SupplyPanel, prior: Array) -> None:
     """The factors are sampled in levels, which the data measure directly."""
     n, growth, loading = len(panel.country_covariate), np.full(2, prior[0]), np.full(2, prior[1])
     sample, x, factor_scale = numpyro.sample, panel.country_covariate, np.full(2, prior[5])
@@ -44,11 +44,11 @@ def model(panel: Panel, prior: Array) -> None:
     sample("shares", dist.Normal(rho[i, None] * (inputs - rows[:, 1:2]), error[1:]), obs=rows[:, 4:6])
 
 
-def log_posterior(panel: Panel, prior: Array, state: Arrays) -> float:
+def log_posterior(panel: SupplyPanel, prior: Array, state: Arrays) -> float:
     return float(log_density(model, (panel, prior), {}, _sites(panel, state))[0])
 
 
-def nuts(panel: Panel, prior: Array, start: Arrays, warmup: int, draws: int) -> tuple[list[Arrays], float]:
+def nuts(panel: SupplyPanel, prior: Array, start: Arrays, warmup: int, draws: int) -> tuple[list[Arrays], float]:
     """One chain's states, and the CPU seconds of those draws alone: neither compiling nor warming up."""
     kernel = NUTS(lambda: model(panel, prior), init_strategy=init_to_value(values=_sites(panel, start)))
     mcmc = MCMC(kernel, num_warmup=warmup, num_samples=1, progress_bar=False)
@@ -63,7 +63,7 @@ def nuts(panel: Panel, prior: Array, start: Arrays, warmup: int, draws: int) -> 
     return [start | _state(panel, constrain(point)) for point in unconstrained], seconds
 
 
-def _state(panel: Panel, sites: dict[str, Any]) -> Arrays:
+def _state(panel: SupplyPanel, sites: dict[str, Any]) -> Arrays:
     """The inverse of `_sites`."""
     own, group = np.empty((len(sites["rho"]), 5)), np.ones((5, 3))
     own[:, 4], own[:, 0:4:2], own[:, 1:4:2] = sites["rho"], sites["alpha"], sites["loading"]
@@ -79,7 +79,7 @@ def _state(panel: Panel, sites: dict[str, Any]) -> Arrays:
     }
 
 
-def _sites(panel: Panel, state: Arrays) -> dict[str, Any]:
+def _sites(panel: SupplyPanel, state: Arrays) -> dict[str, Any]:
     own, group, dynamics = state["own"], state["group"], state["dynamics"]
     sites = {"rho": own[:, 4], "alpha": own[:, 0:4:2], "loading": own[:, 1:4:2], "m": group[4, 0], "s": group[4, 2]}
     sites |= dict(zip(("a0", "a1", "alpha_sd"), group[0:4:2].T, strict=True))

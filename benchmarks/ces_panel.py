@@ -10,16 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import data_folder, report, side_by_side
 from estimators import chains
-from estimators.ces_panel.density import log_likelihood, log_prior
-from estimators.ces_panel.estimator import CesPanel
-from estimators.ces_panel.layout import RHO, Moves
-from estimators.ces_panel.modes import fit_of
-from estimators.ces_panel.options import Priors
-from estimators.ces_panel.panel import normalise
-from estimators.ces_panel.sampler import Sampler, as_state, first_step, pick
 from estimators.contract import Model
 from estimators.diagnostics import diagnose
-from tasks.plan import make_plan
+from estimators.models.ces_panel.density import log_likelihood, log_prior
+from estimators.models.ces_panel.estimator import CesPanel
+from estimators.models.ces_panel.layout import RHO, Moves
+from estimators.models.ces_panel.modes import fit_of
+from estimators.models.ces_panel.options import Priors
+from estimators.models.ces_panel.panel import normalise
+from estimators.models.ces_panel.sampler import Sampler, as_state, first_step, pick
+from tasks.planning.plan import make_plan
 
 COUNTRIES, SWEEPS = (12, 48, 192), 100
 NUTS_WARMUP, NUTS_DRAWS = 500, 1500

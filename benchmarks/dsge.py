@@ -21,13 +21,13 @@ from benchmarks.harness import report, side_by_side
 from estimators import chains
 from estimators.contract import Model, TextFile
 from estimators.data import Data, Sample
-from estimators.dsge.dynamics import solve_all
-from estimators.dsge.estimator import Dsge
-from estimators.dsge.loading import load_program
-from estimators.dsge.modfile.reader import read
-from estimators.dsge.options import Options
+from estimators.dynare.reader import read
+from estimators.models.dsge.estimator import Dsge
+from estimators.models.dsge.options import Options
 from estimators.periods import Period
 from estimators.schedule import Mcmc
+from estimators.structural.dynamics import solve_all
+from estimators.structural.loading import load_program
 
 # The model, its periods, Dynare's draws, and the speed-up wanted.
 CASES = [("new_keynesian", 150, 200, 150), ("smets_wouters2007", 230, 60, 50)]

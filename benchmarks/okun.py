@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks.harness import data_folder, report, side_by_side
 from estimators import chains
 from estimators.data import Data, Sample
-from estimators.kernels.kalman import log_likelihoods
-from estimators.okun.estimator import Okun
-from estimators.okun.model import Parameters, Regression
-from estimators.okun.options import Options
+from estimators.kernels.filters.univariate import log_likelihoods
+from estimators.models.okun.estimator import Okun
+from estimators.models.okun.model import Parameters, Regression
+from estimators.models.okun.options import Options
 from estimators.periods import Period
 from estimators.schedule import Mcmc
 

@@ -26,10 +26,11 @@ from estimators.contract import Estimator, Model, Simulation
 from estimators.data import Arrays, Data, Sample
 from estimators.periods import Period
 from estimators.results import Result
-from estimators.schedule import Mcmc, Schedule, Settings
-from tasks.execution import Executor
-from tasks.plan import make_plan
-from tasks.run import run_plan
+from estimators.schedule import Mcmc, Schedule
+from estimators.settings import Settings
+from tasks.planning.plan import make_plan
+from tasks.running.execution import Executor
+from tasks.running.run import run_plan
 from tasks.store.objects import Store
 
 registry.ESTIMATORS["mean"] = "benchmarks.overhead:Mean"  # also on a worker, which imports this to read the options

@@ -7,15 +7,15 @@ from statsmodels.tsa.ardl import ardl_select_order
 from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import report, side_by_side
-from estimators.ardl.design import Design
-from estimators.ardl.options import Options as ArdlOptions
-from estimators.ardl.selection import best_order, score_orders
 from estimators.data import Array, Sample
 from estimators.kernels.breaks import wald_path
+from estimators.models.ardl.design import Design
+from estimators.models.ardl.lag_order import best_order, score_orders
+from estimators.models.ardl.options import Options as ArdlOptions
+from estimators.models.tvp_mub.options import Options as DriftOptions
+from estimators.models.tvp_mub.regression import Regression, fit_regression
+from estimators.models.tvp_mub.replicate import replicate
 from estimators.periods import Period
-from estimators.tvp_mub.options import Options as DriftOptions
-from estimators.tvp_mub.regression import Regression, fit_regression
-from estimators.tvp_mub.replicate import replicate
 
 PERIODS = 189  # the paper's euro area: 1971Q1 to 2018Q1
 DRIFT = 0.02

@@ -7,9 +7,9 @@ from statsmodels.tsa.statespace import kalman_smoother
 from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import report, side_by_side
-from estimators.kernels.information import System, allocate, smooth
-from estimators.sector_norms.components import build_system
-from estimators.sector_norms.em import iterate
+from estimators.kernels.filters.information import System, allocate, smooth
+from estimators.models.sector_norms.components import build_system
+from estimators.models.sector_norms.em import iterate
 
 COUNTRIES, SECTORS, YEARS = 18, 10, 28  # 17 countries and the anchor, 1996-2023
 ITERATIONS = 100

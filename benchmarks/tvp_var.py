@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 from benchmarks.harness import report, side_by_side
 from estimators import chains
 from estimators.data import Data, Sample
+from estimators.models.tvp_var.estimator import TvpVar
+from estimators.models.tvp_var.options import Options
 from estimators.periods import Period
 from estimators.schedule import Mcmc
-from estimators.tvp_var.design import regression
-from estimators.tvp_var.estimator import TvpVar
-from estimators.tvp_var.options import Options
+from estimators.var.lags import lag_matrix
 
 LAGS, PERIODS = 4, 190
 
@@ -32,7 +32,7 @@ def us_data() -> Data:
 
 def statsmodels_gibbs(data: Data, method: str, iterations: int) -> Callable[[], None]:
     """States, an inverse-Wishart residual covariance and diagonal drift variances. No stochastic volatility."""
-    y, x, _ = regression(data.only.values, LAGS)
+    y, x, _ = lag_matrix(data.only.values, LAGS)
     n, m = y.shape[1], y.shape[1] * x.shape[1]
     model = MLEModel(y, k_states=m, initialization="known", initial_state=np.zeros(m), initial_state_cov=5 * np.eye(m))
     design = np.stack([np.kron(np.eye(n), row) for row in x], axis=-1)

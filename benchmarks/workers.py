@@ -17,12 +17,12 @@ from benchmarks.harness import report
 from benchmarks.tvp_var import LAGS, us_data
 from cluster.executors import open_executor
 from estimators import chains
+from estimators.models.tvp_var.options import Options
 from estimators.schedule import Mcmc
-from estimators.tvp_var.options import Options
-from tasks.execution import Executor
-from tasks.fit import Fit
-from tasks.ledger import Ledger
-from tasks.scheduler import Scheduler
+from tasks.planning.fit import Fit
+from tasks.planning.ledger import Ledger
+from tasks.running.dispatcher import Dispatcher
+from tasks.running.execution import Executor
 from tasks.store.objects import Store
 
 
@@ -33,11 +33,11 @@ def plain(fit: Fit) -> None:
 
 def on_ray(store: Store, executor: Executor, fits: list[Fit]) -> float:
     """Returns the workers' peak memory in MB."""
-    scheduler = Scheduler(Ledger(store), lambda tasks: executor, lambda progress: None)
-    scheduler.run_fits(fits)
-    if failures := [outcome.reason for outcome in scheduler.outcomes.values() if outcome.status != "computed"]:
+    dispatcher = Dispatcher(Ledger(store), lambda tasks: executor, lambda progress: None)
+    dispatcher.run_fits(fits)
+    if failures := [outcome.reason for outcome in dispatcher.outcomes.values() if outcome.status != "computed"]:
         raise RuntimeError(failures)
-    return max(outcome.usage["peak_memory_mb"] for outcome in scheduler.outcomes.values())
+    return max(outcome.usage["peak_memory_mb"] for outcome in dispatcher.outcomes.values())
 
 
 def main() -> None:

@@ -8,8 +8,8 @@ from pathlib import Path
 from cluster.local import local_ray
 from cluster.session import attached_ray
 from estimators.kernels.cache_location import cache_root
-from tasks.execution import Executor, InlineExecutor
 from tasks.problems import RefusedError
+from tasks.running.execution import Executor, InlineExecutor
 from tasks.software import installed
 from tasks.store.objects import Store, StoreError, shared_settings
 

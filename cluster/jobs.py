@@ -20,10 +20,13 @@ from cluster.session import QUIET, TOKEN_ADVICE, changed_environment, ensure_lis
 from tasks.problems import RefusedError
 from tasks.software import differences, installed
 from tasks.store.leases import study_of
-from tasks.store.objects import Record, Store, shared_settings
+from tasks.store.objects import Store, shared_settings
+from tasks.store.records import (
+    Json,
+)
 
 if TYPE_CHECKING:
-    from tasks.plan import Plan
+    from tasks.planning.plan import Plan
 
 _PARCEL = "study.plan"  # a line of JSON, then the pickled plan. It goes to the cluster, never to the store
 _POLL_SECONDS = 1.0
@@ -75,7 +78,7 @@ class Jobs:
             raise RefusedError(f"{cause} '{reference}' at {self.address}. {latest}")
         return matches[0]
 
-    def describe(self, job: str) -> Record:
+    def describe(self, job: str) -> Json:
         """Its `status` is pending, running, succeeded, failed or stopped."""
         with self._refusing():
             details = self._client.get_job_info(job)
@@ -100,7 +103,7 @@ class Jobs:
             shown = max(shown, len(text))
             time.sleep(_POLL_SECONDS)
 
-    def stop(self, job: str) -> Record:
+    def stop(self, job: str) -> Json:
         """Send it SIGTERM, and wait for it to end."""
         with self._refusing():
             self._client.stop_job(job)

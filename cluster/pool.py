@@ -1,8 +1,8 @@
 """A pool of one-CPU actors behind the executor interface. Workers write to the store, so only outcomes come back.
 
-An actor gets a job only once it has started and passed inspection, so no job is stuck behind an actor that has nowhere
+An actor gets work only once it has started and passed inspection, so no work is stuck behind an actor that has nowhere
 to run. The pool asks for more actors than the cluster has CPUs: the spare ones start when a node joins, and are the
-demand that an autoscaler reacts to. Ray restarts and retries nothing; the scheduler decides that.
+demand that an autoscaler reacts to. Ray restarts and retries nothing; the dispatcher decides that.
 """
 
 import logging
@@ -17,10 +17,11 @@ import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from cluster import worker
-from tasks.execution import Job, Outcome
 from tasks.problems import RefusedError
+from tasks.running.execution import Outcome, WorkItem
 from tasks.stopping import HaltedError
 from tasks.store.objects import FIRST_CONTACT_SECONDS
+from tasks.store.records import Usage
 
 ray.cloudpickle.register_pickle_by_value(worker)
 
@@ -37,8 +38,8 @@ _log = logging.getLogger("macrofleet")
 @dataclass
 class _Actor:
     handle: Any
-    since: float  # when it was asked to join, fell idle, or was given its job
-    key: str = ""  # of its job
+    since: float  # when it was asked to join, fell idle, or was given its item
+    key: str = ""  # of its item
     node: str = ""
 
 
@@ -85,10 +86,10 @@ class ActorPool:
         self._resize(len(self._busy) + waiting)
         return min(waiting, len(self._idle))
 
-    def submit(self, job: Job) -> None:
+    def submit(self, item: WorkItem) -> None:
         actor = self._idle.pop()
-        actor.since, actor.key, self._has_worked = time.monotonic(), job.key, True
-        self._busy[actor.handle.run.remote(pickle.dumps(job))] = actor
+        actor.since, actor.key, self._has_worked = time.monotonic(), item.key, True
+        self._busy[actor.handle.run.remote(pickle.dumps(item))] = actor
 
     def collect(self, tick: Callable[[], None]) -> list[Outcome]:
         outcomes, awaited = [], [*self._busy, *self._joining]
@@ -99,7 +100,7 @@ class ActorPool:
             else:
                 self._admit(self._joining.pop(reply), reply)
         if any(outcome.status == "lost" for outcome in outcomes):
-            # The idle ones may have gone with the same node. A job sent to them would be charged for their deaths.
+            # The idle ones may have gone with the same node. An item sent to them would be charged for their deaths.
             while self._idle:
                 self._invite(self._idle.pop().handle)
         now = time.monotonic()
@@ -179,6 +180,6 @@ class ActorPool:
         return Outcome(actor.key, "failed", reason, _usage(actor))
 
 
-def _usage(actor: _Actor) -> dict[str, Any]:
+def _usage(actor: _Actor) -> Usage:
     """What the driver knows of an attempt whose worker can no longer say."""
     return {"node": actor.node, "started": time.time() - (time.monotonic() - actor.since), "finished": time.time()}

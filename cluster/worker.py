@@ -53,13 +53,13 @@ class Worker:
         """Inspect, and do the slow imports now, so that they count towards no task's time."""
         node_id, node, problem = self.inspect(patience=float("inf"))
         if problem is None:
-            import tasks.execution  # noqa: F401
+            import tasks.running.execution  # noqa: F401
         return node_id, node, problem
 
-    def run(self, pickled_job: bytes) -> Any:
-        from tasks.execution import execute
+    def run(self, pickled_item: bytes) -> Any:
+        from tasks.running.execution import execute
 
-        return execute(pickle.loads(pickled_job), self._store, node=self._node)
+        return execute(pickle.loads(pickled_item), self._store, node=self._node)
 
     def _software_problem(self) -> str | None:
         from tasks.software import differences, installed
@@ -71,15 +71,16 @@ class Worker:
     def _store_problem(self, patience: float) -> str | None:
         from tasks.problems import RefusedError
         from tasks.store.objects import Store
+        from tasks.store.records import Probe
 
         try:
             self._store = self._store or Store(self._briefing.store)
             store = self._store.waiting_at_most(patience)
-            if store.read_record(self._briefing.marker) is None:
+            if store.read_record(self._briefing.marker, Probe) is None:
                 fix = "Use s3://, or a folder that every node mounts" if store.is_local else "Check AWS_ENDPOINT_URL"
                 return f"it cannot see the driver's store, {store.location}. {fix}."
             probe = f"probes/{secrets.token_hex(8)}.json"
-            store.replace_record(probe, {})
+            store.replace_record(probe, Probe())
             store.remove(probe)
         except RefusedError as refusal:
             return str(refusal)

@@ -10,7 +10,8 @@ from numpy.random import Generator
 from estimators.contract import Estimator, Model
 from estimators.data import Arrays, Data
 from estimators.results import Result
-from estimators.schedule import Mcmc, Settings
+from estimators.schedule import Mcmc
+from estimators.settings import Settings
 
 
 def generator(seed: int, *labels: str | int | None) -> Generator:

@@ -18,7 +18,8 @@ from numpy.random import Generator
 
 from estimators.data import Arrays, Data
 from estimators.results import Result
-from estimators.schedule import Mcmc, Schedule, Settings
+from estimators.schedule import Mcmc, Schedule
+from estimators.settings import Settings
 
 OptionsT = TypeVar("OptionsT", bound=Settings)
 

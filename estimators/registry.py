@@ -7,15 +7,15 @@ from typing import Any
 from estimators.contract import Estimator
 
 ESTIMATORS = {
-    "tvp_var": "estimators.tvp_var.estimator:TvpVar",
-    "break_test": "estimators.break_test.estimator:BreakTest",
-    "ardl": "estimators.ardl.estimator:Ardl",
-    "tvp_mub": "estimators.tvp_mub.estimator:TvpMub",
-    "okun": "estimators.okun.estimator:Okun",
-    "ces_panel": "estimators.ces_panel.estimator:CesPanel",
-    "dsge": "estimators.dsge.estimator:Dsge",
-    "dsge_var": "estimators.dsge_var.estimator:DsgeVar",
-    "sector_norms": "estimators.sector_norms.estimator:SectorNorms",
+    "tvp_var": "estimators.models.tvp_var.estimator:TvpVar",
+    "break_test": "estimators.models.break_test.estimator:BreakTest",
+    "ardl": "estimators.models.ardl.estimator:Ardl",
+    "tvp_mub": "estimators.models.tvp_mub.estimator:TvpMub",
+    "okun": "estimators.models.okun.estimator:Okun",
+    "ces_panel": "estimators.models.ces_panel.estimator:CesPanel",
+    "dsge": "estimators.models.dsge.estimator:Dsge",
+    "dsge_var": "estimators.models.dsge_var.estimator:DsgeVar",
+    "sector_norms": "estimators.models.sector_norms.estimator:SectorNorms",
 }
 
 

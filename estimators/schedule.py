@@ -5,17 +5,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from estimators.data import Array
+from estimators.settings import Settings as Settings  # estimators written for 0.1.0 import it from here
 
 KEPT_PER_CHAIN = 1000
-
-
-class Settings(BaseModel):
-    """Base of everything a manifest sets: frozen, finite, and strict about unknown keys."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 @dataclass(frozen=True)

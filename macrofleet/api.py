@@ -46,8 +46,8 @@ def run(
     from cluster.executors import check_executor, open_executor
     from macrofleet.report.page import report_after_run
     from macrofleet.terminal.progress import progress_display
-    from tasks.plan import make_plan
-    from tasks.run import run_plan
+    from tasks.planning.plan import make_plan
+    from tasks.running.run import run_plan
     from tasks.store.objects import Store
 
     check_executor(executor, address)
@@ -89,8 +89,8 @@ def fit(
     `RuntimeError` if no fit succeeds.
     """
     from cluster.executors import open_executor
-    from tasks.plan import make_plan
-    from tasks.run import run_plan
+    from tasks.planning.plan import make_plan
+    from tasks.running.run import run_plan
     from tasks.store.objects import Store
 
     columns = [series] if isinstance(series, str) else series
@@ -113,7 +113,7 @@ def fit(
 
 
 def _trouble(result: Run) -> str:
-    from macrofleet.findings import place_of
+    from macrofleet.views.findings import place_of
 
     notes = result.table("notes", level=["failed", "not_converged"])
     return "\n".join(f"{place_of(note)}: {note['message']}" for note in notes.to_dict("records"))

@@ -69,14 +69,14 @@ class Run:
 
         Large paths are thinned more than the rest. They come only if named, so that by default all have one length.
         """
-        from macrofleet.findings import place_of
+        from macrofleet.views.findings import place_of
         from tasks.problems import RefusedError, suggest
+        from tasks.running.perform import load_draws
         from tasks.store.objects import DamagedError
-        from tasks.work import load_draws
 
         wanted = {"analysis": analysis, "country": country, "variant": variant}
         sampled = [fit for fit in self._stored.ending["fits"] if fit["chains"] and fit["summary"]]
-        fits = [fit for fit in sampled if all(value in (None, fit[key]) for key, value in wanted.items())]
+        fits = [fit for fit in sampled if all(value in (None, fit.get(key)) for key, value in wanted.items())]
         if len(fits) != 1:
             choices = "; ".join(map(place_of, (fits or sampled)[:20])) or "none"
             raise RefusedError(
@@ -101,7 +101,7 @@ class Run:
     @own_packages()
     def export(self, folder: str | Path, format: Literal["csv", "xlsx", "latex"] = "csv") -> list[Path]:
         """Write the tables into `folder`. Returns the files."""
-        from macrofleet.export import export_run
+        from macrofleet.exports.files import export_run
 
         return export_run(self._stored, format, Path(folder))
 

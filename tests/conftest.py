@@ -21,5 +21,7 @@ def shared():
     """Public data and other tools' reference outputs, which are kept beside the checkout and not in it."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "reference").is_dir():
+        if os.environ.get("CI") and not os.environ.get("MACROFLEET_WITHOUT_SHARED"):
+            pytest.fail(f"CI must run these comparisons, and {folder} is missing. See CONTRIBUTING.md.")
         pytest.skip("needs the reference data in ../shared")
     return folder

@@ -1,18 +1,22 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
+import itertools
 import re
-import shutil
 from pathlib import Path
 
-import pandas as pd
 import pytest
+import yaml
 
-from tasks.plan import make_plan
-from tests.support.studies import json_of, macrofleet
+from estimators import registry
+from tasks.inputs.series.expressions import parse
+from tasks.inputs.series.functions import check_tree
+from tasks.manifest.study import read_study
+from tasks.planning.plan import make_plan
+from tasks.problems import Problems, RefusedError
+from tests.support.releases import assert_estimator_can_be_added
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -29,13 +33,71 @@ def test_the_python_page(tmp_path, monkeypatch):
     assert {path.name for path in tmp_path.iterdir()} == written
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.stem != "adding-an-estimator"], ids=lambda p: p.stem)
-def test_whole_manifests_are_valid(page, tmp_path, request):
-    for text in blocks(page, "yaml"):
-        if re.search("^data:", text, re.MULTILINE) and re.search("^analyses:", text, re.MULTILINE):
-            (tmp_path / "example.yaml").write_text(text)
-            folder = request.getfixturevalue("shared") / "data" if "path:" in text else None
-            assert make_plan(tmp_path / "example.yaml", folder and str(folder)).fits
+FRAGMENTS = {
+    f"{page.stem}-{number}": text
+    for page in PAGES
+    if page.stem != "adding-an-estimator"  # its manifest runs below, once its estimator has been added
+    for number, text in enumerate(blocks(page, "yaml"), 1)
+}
+
+
+def as_manifest(text):
+    """A fragment is a manifest's top level, named analyses, one analysis or its series. This supplies the rest."""
+    values = yaml.safe_load(text)
+    if set(values) == {"series"}:
+        values["estimator"] = "tvp_var"
+    if "estimator" in values:
+        values = {"example": values}
+    if not {"data", "analyses", "include"} & set(values):
+        values = {"analyses": values}
+    if "include" in values:
+        return values
+    analyses = values.setdefault("analyses", {"example": {"estimator": "tvp_var", "series": {"y": "y"}}})
+    values.setdefault("data", {analysis.get("data", "any"): {"path": "any.csv"} for analysis in analyses.values()})
+    return values
+
+
+class AnyColumn:
+    def __contains__(self, name):
+        return True
+
+
+def check(text):
+    """All that `plan` checks without the data: keys, options, chain settings, series and their functions."""
+    problems = Problems()
+    study = read_study(as_manifest(text), (), problems)
+    for name, analysis in study.manifest.analyses.items():
+        required = set(registry.load(analysis.estimator).required_series)
+        for variant, country in itertools.product([None, *analysis.variants], [None, *analysis.overrides]):
+            layer = study.resolve(name, variant, country, problems).layer
+            assert required <= set(layer.series)
+            assert layer.data in (None, *study.manifest.data)
+            for expression in layer.series.values():
+                check_tree(parse(expression), AnyColumn(), "any data")
+    problems.refuse_if_any()
+
+
+@pytest.mark.parametrize("name", FRAGMENTS)
+def test_every_manifest_fragment_is_valid(name):
+    check(FRAGMENTS[name])
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["series: {y: dlgo(x)}", "{estimator: tvp_var, series: {y: y}, options: {lag: 1}}", "data: {a: {pth: a.csv}}"],
+)
+def test_a_faulty_fragment_would_be_found(text):
+    with pytest.raises(RefusedError):
+        check(text)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, text in FRAGMENTS.items() if {"data", "analyses"} <= set(yaml.safe_load(text))]
+)
+def test_whole_manifests_plan_on_their_data(name, tmp_path, request):
+    (tmp_path / "example.yaml").write_text(FRAGMENTS[name])
+    folder = str(request.getfixturevalue("shared") / "data") if "path:" in FRAGMENTS[name] else None
+    assert make_plan(tmp_path / "example.yaml", folder).fits
 
 
 def test_links_lead_somewhere():
@@ -46,18 +108,4 @@ def test_links_lead_somewhere():
 
 def test_an_estimator_is_added_with_one_package_and_one_line(tmp_path):
     page = "docs/adding-an-estimator.md"
-    for package in ("macrofleet", "cluster", "tasks", "estimators", "manifests"):
-        shutil.copytree(ROOT / package, tmp_path / package)
-    (tmp_path / "estimators/normal_mean").mkdir()
-    (tmp_path / "estimators/normal_mean/__init__.py").touch()
-    (tmp_path / "estimators/normal_mean/estimator.py").write_text(blocks(page, "python")[0])
-    registry = tmp_path / "estimators/registry.py"
-    registry.write_text(registry.read_text().replace("ESTIMATORS = {\n", "ESTIMATORS = {\n" + blocks(page, "text")[0]))
-    (tmp_path / "means.yaml").write_text(blocks(page, "yaml")[0])
-
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    printed = json_of(macrofleet("run", "means.yaml", "--executor", "inline", "--json", cwd=tmp_path, env=environment))
-    estimates, truth, across = (pd.read_parquet(printed["tables"][n]) for n in ("estimates", "truth", "cross_country"))
-    assert ((estimates["estimate"] - truth["value"]).abs() < 4 * estimates["sd"]).all()
-    assert len(across["ranks"].item()) == 9
-    assert "Mean of y" in Path(printed["report"]).read_text()
+    assert_estimator_can_be_added(*(blocks(page, kind)[0] for kind in ("python", "text", "yaml")), folder=tmp_path)

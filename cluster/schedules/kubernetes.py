@@ -18,7 +18,9 @@ from tasks.inputs.locations import local_path
 from tasks.manifest.document import read_document, read_text
 from tasks.manifest.includes import Home, home_of
 from tasks.problems import Problems
-from tasks.store.objects import Record
+from tasks.store.records import (
+    Json,
+)
 
 _DEPLOY = Path(__file__).parents[1] / "deploy"
 _MOUNT = "/study"
@@ -46,7 +48,7 @@ def ray_cron_job(request: Request) -> str:
     return _finish(request, document, [group["template"]["spec"] for group in groups])
 
 
-def _template(file: str, request: Request) -> Record:
+def _template(file: str, request: Request) -> Json:
     _check(request, own_cluster=file == "raycronjob.yaml")
     document = yaml.safe_load((_DEPLOY / file).read_text())
     name = re.sub("[^a-z0-9]+", "-", f"macrofleet-{request.study.manifest.name}".lower())
@@ -57,7 +59,7 @@ def _template(file: str, request: Request) -> Record:
     return document
 
 
-def _finish(request: Request, document: Record, pods: list[Record]) -> str:
+def _finish(request: Request, document: Json, pods: list[Json]) -> str:
     """The first of `pods` is the one that reads the manifest."""
     for pod in pods:
         pod["containers"][0]["image"] = request.image

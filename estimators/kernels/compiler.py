@@ -1,6 +1,6 @@
 """The `@kernel` decorator: numba with a cache that is neither stale nor open to races.
 
-Each module's kernels are cached in a folder named after its source and all that it imports, so editing a callee
+Each module's kernels are cached in a folder named after its code and all that it imports, so editing a callee
 recompiles its callers. numba writes a cache entry as two files with no lock, and concurrent first compiles can pair one
 signature with another's code. So a kernel is compiled, or loaded, under a file lock: the first worker on a node
 compiles it and the others wait and load it. Locks are taken down the call graph, which has no cycles, so they cannot
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import InTreeCacheLocator
+from numba.core.caching import FunctionCache, InTreeCacheLocator
 
 from estimators.kernels.cache_location import cache_root
 from estimators.kernels.fingerprint import source_digest
@@ -30,13 +30,10 @@ def kernel(function: Function) -> Function:
     cache. So the compiler does not vectorise sums. Where that matters, write them with `lanes`.
     """
     folder = _cache_folder(function.__module__)
-    usual, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"
-    try:
-        dispatcher = numba.njit(function, cache=True, error_model="numpy", nogil=True)
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = usual
+    dispatcher = numba.njit(function, error_model="numpy", nogil=True)
     if dispatcher is function:  # NUMBA_DISABLE_JIT, for debugging
         return function
+    dispatcher._cache = _Cache(function)
     compile_unlocked = dispatcher.compile
 
     def compile_locked(signature: Any) -> Any:
@@ -49,6 +46,23 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+class _Cache(FunctionCache):
+    """The folder's name vouches for the code, so nothing here may depend on comments, docstrings or line numbers."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        usual = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}._Locator"
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = usual
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        """Without the bytecode, whose constants a new docstring renumbers."""
+        signature, processor, (_, closure) = super()._index_key(signature, codegen)
+        return signature, processor, closure
+
+
 class _Locator(InTreeCacheLocator):
     """Leaves the install path out of the address, so a new environment or job folder reuses what was compiled."""
 
@@ -58,6 +72,12 @@ class _Locator(InTreeCacheLocator):
 
     def get_cache_path(self) -> str:
         return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
+
+    def get_disambiguator(self) -> str:
+        return "kernel"
 
 
 @cache

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from estimators.data import Array
 from estimators.periods import Period
-from macrofleet.charts.layout import Chart, Panel
+from macrofleet.charts.layout import Chart, Facet
 
 # Okabe and Ito's palette, then Paul Tol's muted one: both stay distinct under the common colour-vision deficiencies.
 COLOURS = (
@@ -49,13 +49,13 @@ def colour_of(chart: Chart, line: str) -> str:
     return COLOURS[chart.legend.index(line) % len(COLOURS)]
 
 
-def panel_height(chart: Chart, panel: Panel) -> float:
+def panel_height(chart: Chart, panel: Facet) -> float:
     """In inches. A chart by country grows with their number."""
     countries = max(rows["country"].nunique() for rows in panel.lines.values()) if chart.axis == "country" else 0
     return max(1.2, 0.6 + 0.19 * countries) if countries else PANEL_INCHES[1]
 
 
-def draw_panel(axes: Axes, chart: Chart, panel: Panel) -> None:
+def draw_panel(axes: Axes, chart: Chart, panel: Facet) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=chart.axis in ("period", "horizon"), steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     {"stack": _stack, "ranking": _ranking, "density": _density}.get(chart.view.kind, _lines)(axes, chart, panel)
@@ -128,12 +128,12 @@ def _positions(rows: pd.DataFrame, axis: str) -> Array:
     return np.array([_year(label) if isinstance(label, str) else np.nan for label in rows["period"].tolist()])
 
 
-def _shade(panel: Panel) -> float:
+def _shade(panel: Facet) -> float:
     """The opacity of a band. Many that overlap must not hide their lines."""
     return 0.22 * min(1, 2 / len(panel.lines))
 
 
-def _lines(axes: Axes, chart: Chart, panel: Panel) -> None:
+def _lines(axes: Axes, chart: Chart, panel: Facet) -> None:
     for line, rows in panel.lines.items():
         x, colour = _positions(rows, chart.axis), colour_of(chart, line)
         order = np.argsort(x)[: np.isfinite(x).sum()]
@@ -151,7 +151,7 @@ def _lines(axes: Axes, chart: Chart, panel: Panel) -> None:
         axes.plot(x, centre, color=colour, linewidth=1.4, marker="o" if len(x) < 3 else "", markersize=3)
 
 
-def _stack(axes: Axes, chart: Chart, panel: Panel) -> None:
+def _stack(axes: Axes, chart: Chart, panel: Facet) -> None:
     """Positive contributions pile up from zero and negative ones down. The black line, or dot, is their sum."""
     table = pd.concat(panel.lines.values()).pivot_table("estimate", chart.axis, "line", sort=False).fillna(0)
     by_country = chart.axis == "country"
@@ -178,7 +178,7 @@ def _stack(axes: Axes, chart: Chart, panel: Panel) -> None:
         axes.plot(x, above + below, color="black", linewidth=0.8)
 
 
-def _ranking(axes: Axes, chart: Chart, panel: Panel) -> None:
+def _ranking(axes: Axes, chart: Chart, panel: Facet) -> None:
     first, scale = next(iter(panel.lines.values())), np.log if chart.view.ratio else np.asarray
     everyone = (
         pd.concat([first.iloc[_centre(first).argsort()], *panel.lines.values()])["country"].fillna("all").unique()
@@ -196,7 +196,7 @@ def _ranking(axes: Axes, chart: Chart, panel: Panel) -> None:
     axes.set_ylim(-0.6, len(everyone) - 0.4)
 
 
-def _density(axes: Axes, chart: Chart, panel: Panel) -> None:
+def _density(axes: Axes, chart: Chart, panel: Facet) -> None:
     """A normal kernel, over the central 99% of the draws."""
     for line, rows in panel.lines.items():
         draws = np.concatenate(list(rows["draws"]))

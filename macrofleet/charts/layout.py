@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from estimators.results import View
-from macrofleet.selection import key_text
+from macrofleet.views.selection import key_text
 
 MEAN = "Mean of countries"
 _KEYS = ["country", "variant", "quantity", "variable", "shock", "when", "horizon"]
 
 
 @dataclass(frozen=True)
-class Panel:
+class Facet:
     title: str
     lines: dict[str, pd.DataFrame]  # rows, by legend entry
     marks: list[str] = field(default_factory=list)  # periods to draw a date line at
@@ -23,7 +23,7 @@ class Chart:
     view: View
     axis: str  # the key along the horizontal axis
     legend: list[str]
-    panels: list[Panel]
+    panels: list[Facet]
 
     @property
     def explanation(self) -> str:
@@ -65,7 +65,7 @@ def make_chart(view: View, rows: pd.DataFrame, tests: pd.DataFrame, across: pd.D
     dates = tests[tests["test"].isin(view.marks)].dropna(subset="period").groupby("country")["period"].unique()
     panels = []
     for title, part in rows.groupby("panel", sort=False):
-        panel = Panel(str(title), {str(line): group for line, group in part.groupby("line", sort=False)})
+        panel = Facet(str(title), {str(line): group for line, group in part.groupby("line", sort=False)})
         if axis == "period" and "country" in splits:
             panel = replace(panel, marks=list(dates.get(part["country"].iloc[0], [])))
         elif "period" in view.lines and 1 <= part["period"].nunique() <= 2:

@@ -5,8 +5,8 @@ from typing import Any
 
 from estimators.results import View
 from macrofleet.charts.layout import Chart, make_chart
-from macrofleet.findings import TABLE_KINDS, tests_about, title_of
-from macrofleet.selection import select
+from macrofleet.views.findings import TABLE_KINDS, tests_about, title_of
+from macrofleet.views.selection import select
 from tasks.problems import RefusedError
 from tasks.store.runs import StoredRun
 

@@ -38,7 +38,7 @@ def submit(
 ) -> None:
     """Check a study here, then run it as a job on a Ray cluster. Its data and model files go with it."""
     from cluster.jobs import Jobs
-    from tasks.plan import make_plan
+    from tasks.planning.plan import make_plan
     from tasks.store.objects import Store
     from tasks.store.runs import StoredRun, new_run_id
 
@@ -82,9 +82,9 @@ def status(
     """Say how far a run has come. The store is enough for that, while it runs and after a crash."""
     from cluster.jobs import Jobs
     from macrofleet.terminal.status import print_job, print_status
-    from tasks.status import run_status
     from tasks.store.objects import Store
     from tasks.store.runs import StoredRun, find_run
+    from tasks.summaries.status import run_status
 
     if address is None:
         found = run_status(find_run(Store(store or DEFAULT_STORE), run, prefer_finished=False))

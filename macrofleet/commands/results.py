@@ -92,7 +92,7 @@ def export(
     quantity: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep to these quantities.")] = None,
 ) -> None:
     """Write a run's tables as CSV files, a workbook or LaTeX, and print where they are."""
-    from macrofleet.export import export_run
+    from macrofleet.exports.files import export_run
     from tasks.store.objects import Store
     from tasks.store.runs import find_run
 

@@ -50,8 +50,8 @@ def run(
     from macrofleet.report.page import report_after_run
     from macrofleet.terminal.progress import progress_display
     from macrofleet.terminal.results import print_run
-    from tasks.plan import make_plan
-    from tasks.run import run_plan
+    from tasks.planning.plan import make_plan
+    from tasks.running.run import run_plan
     from tasks.stopping import HaltedError, SignalledError
     from tasks.store.objects import Store
     from tasks.store.runs import EXIT_STATUS, new_run_id
@@ -93,8 +93,8 @@ def plan(
 ) -> None:
     """Check a study, and say what a run would compute or reuse, and why."""
     from macrofleet.terminal.tables import console, print_table
-    from tasks.explain import explain
-    from tasks.plan import make_plan
+    from tasks.planning.explain import explain
+    from tasks.planning.plan import make_plan
     from tasks.store.objects import Store
 
     opened = Store(store)

@@ -19,9 +19,9 @@ def diff(
 ) -> None:
     """Say which inputs and settings changed from one run to another, and which estimates moved."""
     from macrofleet.terminal.difference import print_difference
-    from tasks.diff import compare_runs
     from tasks.store.objects import Store
     from tasks.store.runs import find_run
+    from tasks.summaries.diff import compare_runs
 
     opened = Store(store)
     before, after = find_run(opened, run_a), find_run(opened, run_b)

@@ -3,18 +3,26 @@
 import pandas as pd
 
 from estimators.results import QUANTILES, View
-from macrofleet.charts.layout import Chart, Panel
-from macrofleet.findings import place_of
-from macrofleet.selection import Grid
-from tasks.store.objects import Record
+from macrofleet.charts.layout import Chart, Facet
+from macrofleet.views.findings import place_of
+from macrofleet.views.selection import Grid
+from tasks.store.records import (
+    FinishedFit,
+    Worst,
+)
 from tasks.store.runs import StoredRun
 
 
-def _monitored(run: StoredRun, analysis: str) -> list[Record]:
-    return [fit for fit in run.ending["fits"] if fit["analysis"] == analysis and fit["worst_rhat"] and fit["worst_ess"]]
+def _monitored(run: StoredRun, analysis: str) -> list[tuple[FinishedFit, Worst, Worst]]:
+    """The fits that have diagnostics, each with its highest R-hat and its lowest ESS."""
+    return [
+        (fit, fit["worst_rhat"], fit["worst_ess"])
+        for fit in run.ending["fits"]
+        if fit["analysis"] == analysis and fit["worst_rhat"] and fit["worst_ess"]
+    ]
 
 
-def _name(fit: Record) -> str:
+def _name(fit: FinishedFit) -> str:
     return place_of(fit | {"analysis": None}) or "all"
 
 
@@ -22,19 +30,19 @@ def convergence_grid(run: StoredRun, analysis: str) -> Grid | None:
     rows = [
         [
             _name(fit),
-            fit["worst_rhat"]["at"],
-            f"{fit['worst_rhat']['value']:.4f}",
-            f"{fit['worst_ess']['value']:.0f}",
+            rhat["at"],
+            f"{rhat['value']:.4f}",
+            f"{ess['value']:.0f}",
             f"{len(fit['chains'])} × {fit['draws']}",
         ]
-        for fit in _monitored(run, analysis)
+        for fit, rhat, ess in _monitored(run, analysis)
     ]
     return Grid(["fit", "highest R-hat is for", "R-hat", "lowest ESS", "draws"], rows, 2) if rows else None
 
 
 def trace_chart(run: StoredRun, analysis: str) -> Chart | None:
     panels = []
-    for fit in _monitored(run, analysis):
+    for fit, rhat, _ in _monitored(run, analysis):
         if fit["trace"]:
             lines = {
                 f"chain {chain}": pd.DataFrame(
@@ -42,7 +50,7 @@ def trace_chart(run: StoredRun, analysis: str) -> Chart | None:
                 )
                 for chain, values in enumerate(fit["trace"][:8])
             }
-            panels.append(Panel(f"{_name(fit)}: {fit['worst_rhat']['at']}", lines))
+            panels.append(Facet(f"{_name(fit)}: {rhat['at']}", lines))
     view = View("Traces of the quantity with the highest R-hat", "path", [], "evenly spaced draws after warm-up")
     return (
         Chart(view, "draw", list(dict.fromkeys(line for panel in panels for line in panel.lines)), panels)

@@ -11,10 +11,10 @@ import pandas as pd
 from macrofleet.charts.drawing import colour_of
 from macrofleet.charts.layout import Chart, make_chart
 from macrofleet.charts.svg import panel_drawings
-from macrofleet.findings import TABLE_KINDS, Finding, findings, grouped_notes, place_of, tests_about, title_of
 from macrofleet.report.diagnostics import convergence_grid, trace_chart
-from macrofleet.selection import Grid, lay_out, lay_out_across, legend_of
 from macrofleet.terminal.tables import duration
+from macrofleet.views.findings import TABLE_KINDS, Finding, findings, grouped_notes, place_of, tests_about, title_of
+from macrofleet.views.selection import Grid, lay_out, lay_out_across, legend_of
 from tasks.problems import RefusedError
 from tasks.store.runs import StoredRun
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from macrofleet.selection import format_value
 from macrofleet.terminal.tables import console, print_table
-from tasks.diff import Difference
+from macrofleet.views.selection import format_value
+from tasks.summaries.diff import Difference
 
 _MAX_ROWS = 40
 _MAX_NAMES = 6

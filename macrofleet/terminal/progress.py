@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 
 from macrofleet.terminal.tables import console, duration
-from tasks.scheduler import Progress
+from tasks.running.progress import Progress
 
 _QUIET_SECONDS = 30  # the longest that a log goes without a line
 

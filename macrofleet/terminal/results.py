@@ -2,10 +2,12 @@
 
 import pandas as pd
 
-from macrofleet.findings import TABLE_KINDS, findings, grouped_notes, title_of
-from macrofleet.selection import Grid, format_value, lay_out, lay_out_across, legend_of
 from macrofleet.terminal.tables import console, duration, print_table
-from tasks.store.objects import Record
+from macrofleet.views.findings import TABLE_KINDS, findings, grouped_notes, title_of
+from macrofleet.views.selection import Grid, format_value, lay_out, lay_out_across, legend_of
+from tasks.store.records import (
+    FinishedFit,
+)
 from tasks.store.runs import StoredRun
 
 _LEVELS = {"warning": "yellow", "skipped": "yellow", "not_converged": "bold yellow", "failed": "bold red"}
@@ -60,11 +62,13 @@ def _print_grid(grid: Grid) -> None:
     console().print()
 
 
-def _print_convergence(fits: list[Record]) -> None:
-    if monitored := [fit for fit in fits if fit["worst_rhat"] and fit["worst_ess"]]:
-        rhat = max(fit["worst_rhat"]["value"] for fit in monitored)
-        ess = min(fit["worst_ess"]["value"] for fit in monitored)
-        console().print(f"{fits[0]['analysis']}: highest R-hat {rhat:.4f}, lowest ESS {ess:.0f}\n", style="dim")
+def _print_convergence(fits: list[FinishedFit]) -> None:
+    rhats = [fit["worst_rhat"]["value"] for fit in fits if fit["worst_rhat"]]
+    sizes = [fit["worst_ess"]["value"] for fit in fits if fit["worst_ess"]]
+    if rhats and sizes:
+        console().print(
+            f"{fits[0]['analysis']}: highest R-hat {max(rhats):.4f}, lowest ESS {min(sizes):.0f}\n", style="dim"
+        )
 
 
 def print_estimates(rows: pd.DataFrame) -> None:

@@ -1,19 +1,21 @@
 """Printing the status of a run or a job."""
 
 from macrofleet.terminal.tables import console, duration, print_table
-from tasks.store.objects import Record
+from tasks.store.records import (
+    Json,
+)
 
 _MAX_FITS = 30
 
 
-def print_job(job: Record) -> None:
+def print_job(job: Json) -> None:
     ending = "" if job["exit_status"] is None else f", exit status {job['exit_status']}"
     why = f" {job['message']}" if job["status"] == "pending" else ""
     why = " `macrofleet logs` says why." if job["status"] == "failed" else why
     console().print(f"Job {job['id']}: {job['status']}{ending}.{why}", soft_wrap=True)
 
 
-def print_status(status: Record) -> None:
+def print_status(status: Json) -> None:
     printer, headline = console(), f"Run {status['run']}: {status['status'].replace('_', ' ')}"
     if status.get("tasks"):
         counts = ", ".join(f"{count} {outcome}" for outcome, count in status["tasks"].items())
@@ -26,7 +28,7 @@ def print_status(status: Record) -> None:
         printer.print(f"The study's latest complete run is {status['latest_complete']}.", soft_wrap=True)
 
 
-def _print_unfinished(status: Record) -> None:
+def _print_unfinished(status: Json) -> None:
     printer, progress = console(), status["progress"]
     if driver := status["driver"]:
         printer.print(f"Driver: process {driver['pid']} on {driver['host']}, last seen {driver['last_seen']}.")
@@ -54,5 +56,5 @@ def _print_unfinished(status: Record) -> None:
         printer.print("The command that started it resumes it.")
 
 
-def _steps(counts: Record) -> str:
+def _steps(counts: Json) -> str:
     return f"{100 * counts['steps_stored'] // counts['steps']}%" if counts["steps"] else ""

@@ -109,9 +109,9 @@ def _load_live(address: str, name: str, source: Source, context: Context) -> Loa
     table, record = context.vintages.read(address, lambda content: _table(content, name, source))
     panel = Panel.from_table(table, name, source)
     if not context.vintages.offline:
-        return Loaded(panel, record, warnings=panel.warnings)
+        return Loaded(panel, dict(record), warnings=panel.warnings)
     stale = f"{name} was not refreshed (--offline). This is its vintage of {vintage_date(record)}."
-    return Loaded(panel, record | {"offline": True}, warnings=(stale, *panel.warnings))
+    return Loaded(panel, dict(record) | {"offline": True}, warnings=(stale, *panel.warnings))
 
 
 def _table(content: bytes, name: str, source: Source) -> Table:

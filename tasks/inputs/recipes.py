@@ -9,11 +9,11 @@ import yaml
 from pydantic import Field
 
 import manifests
-from estimators.schedule import Settings
-from tasks.inputs.evaluation import Evaluator
-from tasks.inputs.expressions import parse
-from tasks.inputs.functions import FUNCTIONS, check_tree
+from estimators.settings import Settings
 from tasks.inputs.panel import History, Panel
+from tasks.inputs.series.evaluation import Evaluator
+from tasks.inputs.series.expressions import parse
+from tasks.inputs.series.functions import FUNCTIONS, check_tree
 from tasks.inputs.source import Source
 
 

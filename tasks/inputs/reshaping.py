@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from estimators.periods import FREQUENCY_NAMES, Period
-from estimators.schedule import Settings
+from estimators.settings import Settings
 from tasks.inputs import limits
 from tasks.inputs.countries import UNNAMED
 from tasks.inputs.panel import Panel

@@ -6,10 +6,10 @@ import numpy as np
 
 from estimators.data import Array, Sample
 from estimators.periods import Period, describe_runs, parse_window
-from tasks.inputs.evaluation import Evaluator
-from tasks.inputs.expressions import Node
-from tasks.inputs.functions import FUNCTIONS
 from tasks.inputs.panel import History, Panel
+from tasks.inputs.series.evaluation import Evaluator
+from tasks.inputs.series.expressions import Node
+from tasks.inputs.series.functions import FUNCTIONS
 from tasks.problems import Problems, RefusedError
 
 

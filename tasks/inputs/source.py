@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, model_validator
 
-from estimators.schedule import Settings
+from estimators.settings import Settings
 from tasks.inputs.locations import public
 from tasks.inputs.reading.settings import Reading, Text, Texts
 from tasks.inputs.reshaping import Convert

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
 from estimators.periods import Period, PeriodText, WindowText
-from estimators.schedule import Settings
+from estimators.settings import Settings
 from tasks.inputs.reading.dates import is_period, spell_period
 from tasks.inputs.reading.settings import Listed, Text
 from tasks.inputs.source import Source

@@ -15,7 +15,7 @@ from estimators.periods import FREQUENCY_NAMES
 from estimators.schedule import Mcmc
 from tasks.inputs.countries import UNNAMED
 from tasks.inputs.description import Inspection
-from tasks.inputs.functions import FUNCTIONS
+from tasks.inputs.series.functions import FUNCTIONS
 from tasks.inputs.source import Source
 from tasks.inputs.text import fold
 from tasks.manifest.document import Document, parse_document

@@ -8,7 +8,8 @@ from typing import Any, get_args
 
 from estimators import registry
 from estimators.contract import TextFile
-from estimators.schedule import Mcmc, Settings
+from estimators.schedule import Mcmc
+from estimators.settings import Settings
 from tasks.inputs.locations import local_path
 from tasks.inputs.source import ORIGINS
 from tasks.manifest.document import Document, KeyPath, document_of, read_document, read_text

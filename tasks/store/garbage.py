@@ -11,7 +11,11 @@ from datetime import UTC, datetime, timedelta
 
 from tasks.problems import RefusedError
 from tasks.store.leases import COLLECTOR, Lease, claims, is_live
-from tasks.store.objects import Record, Store
+from tasks.store.objects import Store
+from tasks.store.records import (
+    Completion,
+    Json,
+)
 from tasks.store.runs import StoredRun, latest_complete, list_runs, new_run_id
 from tasks.store.work import WorkFolder
 
@@ -25,7 +29,7 @@ class Garbage:
     tasks: list[str] = field(default_factory=list)
     objects: dict[str, int] = field(default_factory=dict)  # name and bytes: those of the above, and loose ends
 
-    def overview(self) -> Record:
+    def overview(self) -> Json:
         removed = {"runs": self.runs, "tasks": len(self.tasks), "objects": len(self.objects)}
         return {"kept_runs": self.kept_runs, "removed": removed | {"bytes": sum(self.objects.values())}}
 
@@ -82,7 +86,7 @@ def _find(store: Store, keep: int | None, keep_days: float | None) -> Garbage:
         elif not (running and any("/cross_country." in name for name in files)):
             garbage.tasks.append(key)
             garbage.objects |= files
-    records = store.each(lambda folder: store.read_record(f"{folder}done.json"), with_checkpoints)
+    records = store.each(lambda folder: store.read_record(f"{folder}done.json", Completion), with_checkpoints)
     for (folder, files), record in zip(with_checkpoints.items(), records, strict=True):
         if record:  # a finished task needs only what its record lists
             wanted = {folder + name for name in (*record["files"], "done.json")}

@@ -18,7 +18,11 @@ from typing import Self
 
 from tasks.problems import RefusedError
 from tasks.stopping import HaltedError
-from tasks.store.objects import FIRST_CONTACT_SECONDS, Record, Store, StoreError
+from tasks.store.objects import FIRST_CONTACT_SECONDS, Store, StoreError
+from tasks.store.records import (
+    Claim,
+    ClaimProgress,
+)
 
 LEASE_SECONDS = 60.0
 RENEW_SECONDS = 5.0
@@ -32,18 +36,18 @@ def study_of(holder: str) -> str:
     return holder.rsplit("-", 2)[0]
 
 
-def read_claim(store: Store, holder: str) -> Record | None:
-    return store.read_record(f"leases/{holder}.json")
+def read_claim(store: Store, holder: str) -> Claim | None:
+    return store.read_record(f"leases/{holder}.json", Claim)
 
 
-def claims(store: Store, study: str | None = None) -> dict[str, Record]:
+def claims(store: Store, study: str | None = None) -> dict[str, Claim]:
     """By holder, live or not."""
     holders = [name.removesuffix(".json") for name in store.children("leases") if name.endswith(".json")]
     found = {holder: read_claim(store, holder) for holder in holders if study in (None, study_of(holder))}
     return {holder: claim for holder, claim in found.items() if claim}
 
 
-def is_live(claim: Record) -> bool:
+def is_live(claim: Claim) -> bool:
     """A holder on this machine is known to be dead as soon as its process is gone. Any other must expire."""
     if claim["machine"] == _machine():
         try:
@@ -69,7 +73,7 @@ class Lease:
 
     def __init__(self, store: Store, holder: str) -> None:
         self._store, self._holder, self._name = store, holder, f"leases/{holder}.json"
-        self.progress: Record = {}
+        self.progress: ClaimProgress = {}
         self._expires = 0.0
         self._lapsed = False
         self._successor: str | None = None
@@ -143,12 +147,19 @@ class Lease:
 
     def _write(self, store: Store, *, held: bool) -> None:
         now = time.time()
-        process = {"host": socket.gethostname(), "machine": _machine(), "pid": os.getpid()}
-        times = {"renewed": now, "expires": now + LEASE_SECONDS}
-        store.replace_record(self._name, {"held": held, **process, **times, "progress": self.progress})
-        self._expires = times["expires"]
+        claim = Claim(
+            held=held,
+            host=socket.gethostname(),
+            machine=_machine(),
+            pid=os.getpid(),
+            renewed=now,
+            expires=now + LEASE_SECONDS,
+            progress=self.progress,
+        )
+        store.replace_record(self._name, claim)
+        self._expires = claim["expires"]
 
-    def _rivals(self, store: Store) -> dict[str, Record]:
+    def _rivals(self, store: Store) -> dict[str, Claim]:
         found = claims(store, study_of(self._holder))
         return {holder: claim for holder, claim in found.items() if holder != self._holder and is_live(claim)}
 
@@ -157,7 +168,7 @@ class Lease:
             self._store.waiting_at_most(0).remove(self._name)
 
 
-def _describe(holder: str, claim: Record) -> str:
+def _describe(holder: str, claim: Claim) -> str:
     who = "Another `macrofleet gc`" if study_of(holder) == COLLECTOR else f"Run {holder}"
     return f"{who} (process {claim['pid']} on {claim['host']})"
 

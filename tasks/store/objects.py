@@ -7,12 +7,12 @@ import logging
 import os
 import random
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from tasks.problems import RefusedError
 from tasks.store.disk import Disk
@@ -28,7 +28,7 @@ _PATIENCE = "MACROFLEET_STORE_PATIENCE"
 _LONGEST_PAUSE = 5.0
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
-Record = dict[str, Any]
+Record = TypeVar("Record", bound=Mapping[str, object])  # one of those in `records`
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
@@ -140,7 +140,7 @@ class Store:
 
     def write_record(self, name: str, record: Record) -> Record:
         """Write a record, unless a sound one is there already. Returns the one that stands."""
-        standing = self.read_record(name)
+        standing = self.read_record(name, type(record))
         return self.replace_record(name, record) if standing is None else standing
 
     def replace_record(self, name: str, record: Record) -> Record:
@@ -149,13 +149,14 @@ class Store:
         self.write(name, json.dumps(plain | {"checksum": digest_of(plain)}, indent=1).encode())
         return plain
 
-    def read_record(self, name: str) -> Record | None:
+    def read_record(self, name: str, kind: type[Record]) -> Record | None:
         """None if the record is absent, or cut short or altered: either way its work counts as not done."""
         try:
             record = json.loads(self._fetch(name) or b"null")
         except ValueError:
             return None
-        return record if isinstance(record, dict) and record.pop("checksum", None) == digest_of(record) else None
+        is_sound = isinstance(record, dict) and record.pop("checksum", None) == digest_of(record)
+        return cast(Record, record) if is_sound else None
 
     def children(self, folder: str) -> list[str]:
         return sorted(self.persist("read", lambda: self._medium.children(self._path(folder))))

@@ -12,7 +12,15 @@ import pyarrow.compute as pc
 
 from tasks.problems import RefusedError, suggest
 from tasks.store.leases import is_live, read_claim, study_of
-from tasks.store.objects import DamagedError, Record, Store
+from tasks.store.objects import DamagedError, Store
+from tasks.store.records import (
+    Claim,
+    Json,
+    Latest,
+    RunEnd,
+    RunStart,
+    RunStop,
+)
 from tasks.store.tables import decode_table, to_frame
 
 EXIT_STATUS = {"done": 0, "failed": 1, "not_converged": 3}
@@ -28,28 +36,28 @@ class StoredRun:
         return study_of(self.id)
 
     @cached_property
-    def start_if_sound(self) -> Record | None:
-        return self.store.read_record(self.path("run.json"))
+    def start_if_sound(self) -> RunStart | None:
+        return self.store.read_record(self.path("run.json"), RunStart)
 
     @property
-    def start(self) -> Record:
+    def start(self) -> RunStart:
         """What the run set out to do: manifest, sources, fits and versions."""
         if self.start_if_sound is None:
             raise RefusedError(f"The record of run {self.id} is damaged. Run the study again: finished work is reused.")
         return self.start_if_sound
 
     @cached_property
-    def end(self) -> Record | None:
+    def end(self) -> RunEnd | None:
         """How it ended. None while it runs, or if it died."""
-        return self.store.read_record(self.path("done.json"))
+        return self.store.read_record(self.path("done.json"), RunEnd)
 
     @cached_property
-    def stop(self) -> Record | None:
+    def stop(self) -> RunStop | None:
         """Why it gave up, if it had the chance to say."""
-        return self.store.read_record(self.path("stopped.json"))
+        return self.store.read_record(self.path("stopped.json"), RunStop)
 
     @cached_property
-    def claim(self) -> Record | None:
+    def claim(self) -> Claim | None:
         """The last renewal of its lease, unless it gave the lease back."""
         return read_claim(self.store, self.id)
 
@@ -66,7 +74,7 @@ class StoredRun:
         return f"runs/{self.id}/{name}"
 
     @property
-    def ending(self) -> Record:
+    def ending(self) -> RunEnd:
         """`end`, for whatever needs a finished run."""
         if self.end is None:
             raise RefusedError(f"Run {self.id} has not finished, so it has no tables. Wait for it, or run it again.")
@@ -112,7 +120,7 @@ class StoredRun:
             else None
         )
 
-    def overview(self) -> Record:
+    def overview(self) -> Json:
         """What `--json` prints."""
         return {
             "run": self.id,
@@ -131,16 +139,17 @@ def new_run_id(study: str) -> str:
     return f"{study}-{now:%Y%m%dT%H%M%S}{now.microsecond // 1000:03}-{secrets.token_hex(2)}"
 
 
-def mark_latest(run: StoredRun, ending: Record) -> None:
+def mark_latest(run: StoredRun, ending: RunEnd) -> None:
     """Move the study's pointer to a complete run. Its paths start at the store's root, so a store can be moved."""
     tables = {name.removesuffix(".parquet"): run.path(name) for name in ending["files"] if name.endswith(".parquet")}
-    pointer = {"run": run.id, "status": ending["status"], "finished": ending["finished"], "tables": tables}
+    pointer = Latest(run=run.id, status=ending["status"], finished=ending["finished"], tables=tables)
     run.store.replace_record(f"studies/{run.study}/latest.json", pointer)
 
 
 def latest_complete(store: Store, study: str) -> str | None:
     """The id of the study's latest run in which no task failed."""
-    return (store.read_record(f"studies/{study}/latest.json") or {}).get("run")
+    pointer = store.read_record(f"studies/{study}/latest.json", Latest)
+    return pointer["run"] if pointer else None
 
 
 def list_runs(store: Store, study: str | None = None) -> list[StoredRun]:

@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass, field
 
-from tasks.store.objects import DamagedError, Record, Store
+from tasks.store.objects import DamagedError, Store
+from tasks.store.records import (
+    ChainPosition,
+    Checkpoint,
+    Completion,
+    Files,
+    TaskDetails,
+    Usage,
+)
 
 
 class FinishedElsewhereError(Exception):
     """Another process has completed the task, so its folder must not be written to."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Completion) -> None:
         super().__init__()
         self.record = record
 
@@ -17,7 +25,7 @@ class FinishedElsewhereError(Exception):
 class WorkFolder:
     store: Store
     key: str
-    files: dict[str, str] = field(default_factory=dict)  # name and digest of what was written, or vouched for
+    files: Files = field(default_factory=dict)  # name and digest of what was written, or vouched for
 
     @classmethod
     def finished(cls, store: Store, key: str) -> "WorkFolder":
@@ -42,25 +50,27 @@ class WorkFolder:
     def read(self, name: str) -> bytes:
         return self.store.read(self.path(name), self.files[name])
 
-    def completion(self) -> Record | None:
-        return self.store.read_record(self.path("done.json"))
+    def completion(self) -> Completion | None:
+        return self.store.read_record(self.path("done.json"), Completion)
 
-    def complete(self, details: Record) -> Record:
-        return self.store.write_record(self.path("done.json"), details | {"files": self.files})
+    def complete(self, reason: str, details: TaskDetails, usage: Usage) -> Completion:
+        record: Completion = {"reason": reason, **details, "usage": usage, "files": self.files}
+        return self.store.write_record(self.path("done.json"), record)
 
-    def checkpoint(self, step: int, details: Record) -> None:
-        self.store.replace_record(self.path(f"checkpoint-{step:012}.json"), details | {"files": self.files})
+    def checkpoint(self, step: int, position: ChainPosition) -> None:
+        record: Checkpoint = {**position, "files": self.files}
+        self.store.replace_record(self.path(f"checkpoint-{step:012}.json"), record)
 
     def checkpoints(self) -> list[int]:
         names = self.store.children(f"work/{self.key}")
         return [int(name[11:-5]) for name in names if name.startswith("checkpoint-") and name.endswith(".json")]
 
-    def restore(self) -> Record | None:
+    def restore(self) -> Checkpoint | None:
         """The latest checkpoint whose files are all sound. Its files become this folder's; later ones are dropped."""
         sound: dict[tuple[str, str], bool] = {}
         for step in reversed(self.checkpoints()):
             name = self.path(f"checkpoint-{step:012}.json")
-            if (record := self.store.read_record(name)) is not None:
+            if (record := self.store.read_record(name, Checkpoint)) is not None:
                 files = list(record["files"].items())
                 if all(sound.get(file, True) for file in files):
                     unread = [file for file in files if file not in sound]

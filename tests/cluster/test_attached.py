@@ -12,10 +12,11 @@ import yaml
 from cluster.session import changed_environment
 from tasks.manifest.study import find_manifest
 from tasks.problems import RefusedError
-from tasks.status import run_status
 from tasks.store.garbage import collect_garbage
 from tasks.store.objects import DamagedError, Store
 from tasks.store.runs import find_run, list_runs
+from tasks.summaries.status import run_status
+from tests.support.releases import assert_program_works
 from tests.support.servers import free_ports, on_private_disk
 from tests.support.studies import assert_same_results, json_of, run_inline
 from tests.support.walk import ROOT, TASKS, WalkStudy, finish, wait_for
@@ -190,3 +191,7 @@ def test_euro_pay_as_a_job_on_s3_matches_an_inline_run_on_disk(cluster, study, s
     arguments = ("--address", cluster.dashboard, "--store", store.location, "--data-dir", shared / "data")
     submitted = study.command("submit", "short.yaml", *arguments, "--wait", "--json")
     assert_same_results(find_run(store, json_of(submitted, 3)["run"]), inline)  # chains this short do not converge
+
+
+def test_the_program_of_0_1_0(cluster, tmp_path):
+    assert_program_works("v0_1_0", "cluster", cluster.address, cluster.dashboard, folder=tmp_path)

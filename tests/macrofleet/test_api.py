@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import macrofleet
-from estimators.tvp_var.estimator import TvpVar
+from estimators.models.tvp_var.estimator import TvpVar
 from tests.support.studies import small_panel, write_study
 
 SETTINGS = {

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from estimators import registry
 from macrofleet.cli import app
 from tasks.manifest.study import read_study
-from tasks.plan import make_plan
+from tasks.planning.plan import make_plan
 from tasks.problems import Problems, RefusedError
 from tests.support.studies import small_panel
 

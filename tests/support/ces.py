@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special, stats
 
-from estimators.ces_panel.layout import Panel
+from estimators.models.ces_panel.layout import SupplyPanel
 
 
 def small_panel(rng, years=6, reference=3, n=3):
@@ -14,7 +14,7 @@ def small_panel(rng, years=6, reference=3, n=3):
     rows = rng.normal(0, 0.4, (len(year), 7))
     rows[:, 0], rows[:, 6] = year - reference, np.linspace(0.3, 0.5, n)[country]
     bounds = np.r_[0, np.cumsum(seen.sum(axis=1))]
-    return Panel(rows, year.copy(), bounds, reference, rng.normal(size=(n, 2)), rng.normal(size=(years - 1, 2)))
+    return SupplyPanel(rows, year.copy(), bounds, reference, rng.normal(size=(n, 2)), rng.normal(size=(years - 1, 2)))
 
 
 def effective_inputs(panel, state):

@@ -6,9 +6,9 @@ import numpy as np
 
 from estimators import chains
 from estimators.data import Data
+from estimators.models.sector_norms.estimator import SectorNorms
+from estimators.models.sector_norms.options import Options
 from estimators.schedule import Mcmc
-from estimators.sector_norms.estimator import SectorNorms
-from estimators.sector_norms.options import Options
 
 COUNTRIES = ("XAA", "XAB", "XAC", "XAD", "XAE")
 IDENTITIES = {

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cluster.executors import open_executor
-from estimators.tvp_var.simulate import simulate
+from estimators.models.tvp_var.simulate import simulate
 from tasks.inputs.panel import sample_frame
-from tasks.plan import make_plan
-from tasks.run import run_plan
+from tasks.planning.plan import make_plan
+from tasks.running.run import run_plan
 from tasks.store.objects import Store
 
 MANIFEST = """\

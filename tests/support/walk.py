@@ -23,10 +23,10 @@ from cluster.executors import open_executor
 from estimators import registry
 from estimators.contract import Estimator
 from estimators.results import Result
-from estimators.schedule import Settings
+from estimators.settings import Settings
 from macrofleet.cli import app, main
-from tasks.plan import make_plan
-from tasks.run import run_plan
+from tasks.planning.plan import make_plan
+from tasks.running.run import run_plan
 from tasks.store.objects import Store
 
 registered = partial(mock.patch.dict, registry.ESTIMATORS, walk="tests.support.walk:Walk")

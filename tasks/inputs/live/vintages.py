@@ -13,7 +13,10 @@ from typing import TypeVar
 
 from tasks.inputs.locations import identity, public
 from tasks.problems import RefusedError
-from tasks.store.objects import DamagedError, Record, Store, digest
+from tasks.store.objects import DamagedError, Store, digest
+from tasks.store.records import (
+    Vintage,
+)
 
 T = TypeVar("T")
 
@@ -24,10 +27,10 @@ class Vintages:
 
     store: Store | None = None
     offline: bool = False
-    _replies: dict[str, tuple[bytes, Record]] = field(default_factory=dict)
+    _replies: dict[str, tuple[bytes, Vintage]] = field(default_factory=dict)
     _failures: dict[str, str] = field(default_factory=dict)  # by address, or by host
 
-    def read(self, address: str, parse: Callable[[bytes], T]) -> tuple[T, Record]:
+    def read(self, address: str, parse: Callable[[bytes], T]) -> tuple[T, Vintage]:
         """The parsed reply and its record. A reply that `parse` refuses, such as an error page, is never kept."""
         if address not in self._replies:
             self._replies[address] = self._stored(address) if self.offline else self._fetch(address)
@@ -40,7 +43,7 @@ class Vintages:
             self._keep(address, content, record)
         return parsed, record
 
-    def _fetch(self, address: str) -> tuple[bytes, Record]:
+    def _fetch(self, address: str) -> tuple[bytes, Vintage]:
         from tasks.inputs.live.download import DownloadError, download  # httpx is slow to import
 
         host = public(address).split("/")[2]
@@ -58,7 +61,7 @@ class Vintages:
         record = self._latest(address)
         return f" With --offline, the vintage of {vintage_date(record)} would be used." if record else ""
 
-    def _stored(self, address: str) -> tuple[bytes, Record]:
+    def _stored(self, address: str) -> tuple[bytes, Vintage]:
         if self.store is None or (record := self._latest(address)) is None:
             raise RefusedError(f"The store has no vintage of {public(address)}. Run once without --offline.")
         try:
@@ -68,13 +71,15 @@ class Vintages:
                 f"The vintage of {public(address)} from {vintage_date(record)} is damaged. Run without --offline."
             ) from None
 
-    def _latest(self, address: str) -> Record | None:
+    def _latest(self, address: str) -> Vintage | None:
         if self.store is None or not self.store.exists():
             return None
         names = (name for name in reversed(self.store.children(_folder(address))) if name.endswith(".json"))
-        return next(filter(None, (self.store.read_record(f"{_folder(address)}/{name}") for name in names)), None)
+        return next(
+            filter(None, (self.store.read_record(f"{_folder(address)}/{name}", Vintage) for name in names)), None
+        )
 
-    def _keep(self, address: str, content: bytes, record: Record) -> None:
+    def _keep(self, address: str, content: bytes, record: Vintage) -> None:
         if self.store is None:
             return
         name, moment = f"{_folder(address)}/{record['sha256']}.data", datetime.fromisoformat(record["vintage"])
@@ -86,7 +91,7 @@ class Vintages:
         self.store.write_record(f"{_folder(address)}/{moment:%Y%m%dT%H%M%S%f}.json", record)
 
 
-def vintage_date(record: Record) -> str:
+def vintage_date(record: Vintage) -> str:
     return f"{datetime.fromisoformat(record['vintage']):%Y-%m-%d %H:%M} UTC"
 
 

@@ -10,11 +10,11 @@ from estimators.periods import Period
 from tasks.inputs import limits
 from tasks.inputs.countries import UNNAMED, country_codes
 from tasks.inputs.reading.dates import PeriodReader
+from tasks.inputs.reading.filtering import apply_filters, find_labels, keep_labels, rank_labels, standardise
 from tasks.inputs.reading.grid import Grid
 from tasks.inputs.reading.header import find_header
 from tasks.inputs.reading.layouts import Labels, Table, lay_out
 from tasks.inputs.reading.numbers import NumberReader
-from tasks.inputs.reading.selection import apply_filters, find_labels, keep_labels, rank_labels, standardise
 from tasks.inputs.reading.settings import Reading
 from tasks.problems import RefusedError
 

@@ -14,10 +14,10 @@ from estimators.data import Array
 from tasks.inputs.countries import country_code, country_codes
 from tasks.inputs.reading import agencies
 from tasks.inputs.reading.body import check_field_counts, rows_with_numbers, rows_with_periods
+from tasks.inputs.reading.country_columns import filled_rightwards, one_row, two_rows
 from tasks.inputs.reading.dates import is_period, is_year, may_be_period
 from tasks.inputs.reading.grid import Cells, Grid
 from tasks.inputs.reading.header import Header, key_names
-from tasks.inputs.reading.headings import filled_rightwards, one_row, two_rows
 from tasks.inputs.reading.settings import Reading
 from tasks.inputs.text import fold, matching
 from tasks.problems import RefusedError, suggest

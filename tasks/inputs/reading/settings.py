@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from estimators.periods import FREQUENCY_NAMES
-from estimators.schedule import Settings
+from estimators.settings import Settings
 
 KEYS = ("country", "sector", "period")
 PERIODS_A_YEAR = {name: frequency for frequency, name in FREQUENCY_NAMES.items()}

@@ -44,3 +44,14 @@ def test_an_unusable_cache_folder_names_the_way_out(tmp_path):
     package(tmp_path, 0)
     (tmp_path / "file").touch()
     assert "Set MACROFLEET_CACHE_DIR" in printed(start(tmp_path, 1, cache="file"))
+
+
+def test_explaining_a_kernel_compiles_nothing(tmp_path):
+    package(tmp_path, 1)
+    outer = tmp_path / "model/outer.py"
+    outer.write_text(outer.read_text().replace("    return", "    if x is None:\n        return 0\n    return"))
+    assert printed(start(tmp_path, 1)) == "4 1"
+    for file in (tmp_path / "model/inner.py", outer):
+        explained = file.read_text().replace("(x):\n", '(x):\n    """What it does."""\n\n    # And why.\n')
+        file.write_text(f'"""A module."""\n\n{explained}')
+    assert printed(start(tmp_path, 1)) == "4 0"

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from tasks.plan import make_plan
+from tasks.planning.plan import make_plan
 from tasks.problems import RefusedError
 from tests.support.studies import MANIFEST, small_panel, write_study
 

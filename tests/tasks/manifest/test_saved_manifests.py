@@ -3,7 +3,7 @@
 import pytest
 
 from tasks.manifest.document import parse_document, read_text
-from tasks.plan import make_plan
+from tasks.planning.plan import make_plan
 from tasks.problems import RefusedError
 from tests.support.studies import MANIFEST, small_panel, write_study
 

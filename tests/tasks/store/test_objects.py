@@ -37,11 +37,11 @@ def test_a_sound_record_is_never_overwritten_and_a_damaged_one_is_absent(tmp_pat
     store = Store(tmp_path)
     store.write_record("a/done.json", {"value": 1})
     store.write_record("a/done.json", {"value": 2})
-    assert store.read_record("a/done.json") == {"value": 1}
+    assert store.read_record("a/done.json", dict) == {"value": 1}
     path = tmp_path / "a/done.json"
     for damaged in (path.read_text().replace('"value": 1', '"value": 3'), path.read_text()[:20]):
         path.write_text(damaged)
-        assert store.read_record("a/done.json") is None
+        assert store.read_record("a/done.json", dict) is None
 
 
 def test_an_altered_object_is_never_read(tmp_path):

@@ -1,0 +1,134 @@
+"""The results of `dsge_var`, and its tables and figures: table 2 and figures 1 to 4 of the paper."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.contract import Model
+from estimators.data import Array, Arrays
+from estimators.dynare.contents import PRIOR_WEIGHT
+from estimators.models.dsge_var.options import Options
+from estimators.models.dsge_var.var import as_paths, rotation, var_given_model
+from estimators.packing import part
+from estimators.results import Note, Result, View
+from estimators.structural.dynamics import impulse_responses as model_responses
+from estimators.structural.dynamics import solve_all
+from estimators.structural.posterior import Posterior
+from estimators.structural.priors import Prior
+from estimators.structural.program import Program
+from estimators.structural.reporting import add_estimates, add_summary
+from estimators.structural.views import RESPONSE_UNIT, fit_view, sampler_views
+from estimators.var.forecasts import continue_series
+from estimators.var.responses import impulse_responses, variance_shares
+
+VAR_DRAWS = 500
+
+
+def summarise(
+    program: Program, priors: Sequence[Prior], model: Model[Options], draws: Arrays, rng: Generator
+) -> Result:
+    options, result = model.options, Result(notes=list(program.notes))
+    posterior, names = Posterior.unpack(part(model.arrays, "full")), program.observed
+    thetas = add_estimates(result, priors, model.arrays, draws, VAR_DRAWS)
+    weight = posterior.evidence.weight
+    if np.isnan(weight):
+        add_summary(result, "prior_weight", thetas[:, -1])
+    elif weight < np.inf:
+        result.add_point("prior_weight", weight)
+
+    drawn = [var_given_model(posterior, theta.copy(), rng if draws else None) for theta in thetas]
+    coefficients, roots = map(np.array, zip(*drawn, strict=True))
+    regressors = [f"{name}(-{lag})" for lag in range(1, options.lags + 1) for name in names]
+    add_summary(result, "coefficient", coefficients, shock=regressors + ["constant"] * options.constant, variable=names)
+    add_summary(result, "residual_covariance", roots @ roots.mT, shock=names, variable=names)
+    paths = as_paths(coefficients, options.constant)
+    shocks = _add_responses(result, program, posterior, thetas, paths, roots, options)
+    if options.forecast_horizon:
+        _add_forecast(result, names, model, posterior.evidence.data, paths, roots, rng)
+    result.views = _views(shocks, options)
+    return result
+
+
+def _add_responses(
+    result: Result,
+    program: Program,
+    posterior: Posterior,
+    thetas: Array,
+    coefficient: Array,
+    roots: Array,
+    options: Options,
+) -> list[str]:
+    """The VAR's impact is its own Cholesky factor, turned by the rotation that gives the model's. Names the shocks."""
+    equations, names, n = posterior.equations, program.observed, len(program.observed)
+    solutions, horizons = solve_all(equations, thetas), list(range(options.horizon + 1))
+    active = np.flatnonzero(solutions.root[:, :, :-n].any(axis=(0, 1)))
+    shocks = [program.shocks[i] for i in active]
+    own = model_responses(solutions, equations.states, equations.observed, options.horizon)[..., active]
+    add_summary(result, "model_irf", own, horizon=horizons, variable=names, shock=shocks)
+    if len(shocks) != n or (np.linalg.matrix_rank(own[:, 0]) < n).any():
+        message = (
+            f"The VAR's impulse responses are left out. They need as many shocks as series ({n}), with independent "
+            f"effects on impact; the model has {len(shocks)} shock(s)."
+        )
+        result.notes.append(Note("warning", message))
+        return []
+    impact = np.ascontiguousarray(roots @ rotation(own[:, 0]))[:, None]
+    response = impulse_responses(coefficient, impact, 0, 1, options.horizon)
+    for quantity, values in (("irf", response), ("fevd", variance_shares(response))):
+        by_draw = np.einsum("vshd->dhvs", values[0])
+        add_summary(result, quantity, by_draw, horizon=horizons, variable=names, shock=shocks)
+    return shocks
+
+
+def _add_forecast(
+    result: Result,
+    names: list[str],
+    model: Model[Options],
+    data: Array,
+    coefficient: Array,
+    roots: Array,
+    rng: Generator,
+) -> None:
+    """Each draw is followed along several paths of shocks, and along their mirror images."""
+    lags, steps = model.options.lags, model.options.forecast_horizon
+    if np.isnan(data[-lags:]).any():
+        result.notes.append(Note("info", f"There is no forecast: the last {lags} periods have a gap."))
+        return
+    draws, n, _ = roots.shape
+    values = np.vstack([data[-lags:], np.full((steps, n), np.nan)])
+    impact = np.ascontiguousarray(roots)[:, None]
+    normals = np.moveaxis(rng.standard_normal((draws, steps, n, 4 if draws > 1 else 2000)), 3, 0)
+    paths = [continue_series(values, coefficient, impact, shocks.copy()) for shocks in (*normals, *-normals)]
+    dates = [str(model.data.only.end + (step + 1)) for step in range(steps)]
+    result.add_draws("forecast", np.stack(paths), period=dates, variable=names)
+
+
+def _views(shocks: Sequence[str], options: Options) -> list[View]:
+    return [
+        fit_view(options),
+        View(
+            "Estimated weight of the model, λ",
+            "table",
+            ["parameter"],
+            "artificial observations for each real one",
+            where={"variable": [PRIOR_WEIGHT]},
+            caption="The higher it is, the more the data accept the model's restrictions on the VAR.",
+            lead=True,
+        ),
+        *(
+            View(
+                f"Responses of the VAR to {shock}",
+                "response",
+                ["irf"],
+                RESPONSE_UNIT,
+                where={"shock": [shock]},
+                lines=["variant"],
+                caption="At λ = inf the VAR follows the model. A gap to a lower λ shows where the data disagree.",
+            )
+            for shock in (shocks if options.horizon else [])
+        ),
+        View("Parameters", "table", ["parameter"]),
+        View("Forecasts", "path", ["forecast"], "each series' own units", lines=["variant"]),
+        *sampler_views(options),
+    ]

@@ -1,0 +1,63 @@
+"""The tables and figures of `okun`: tables 1 to 3 of the paper, its figures 1 to 8, and those of appendix D."""
+
+from estimators.models.okun.options import Options
+from estimators.results import View
+
+
+def views(options: Options) -> list[View]:
+    points = "percentage points"
+    chosen = [
+        View(
+            "Change in long-run growth",
+            "table",
+            ["long_run_growth_change", "long_run_growth_one_sided_change"],
+            points,
+            caption="Each country uses what it has of a window. One-sided estimates start at its twelfth observation.",
+            lead=True,
+        ),
+        View(
+            "Long-run growth: the rate that keeps unemployment steady",
+            "path",
+            ["long_run_growth", "long_run_growth_one_sided"],
+            "per cent",
+            lines=["quantity"],
+            caption="One-sided estimates use the data up to each date, and parameters from the whole sample.",
+            lead=True,
+        ),
+        View("Change in long-run growth, by country", "ranking", ["long_run_growth_change"], points),
+        View(
+            "Long-run growth beside the data",
+            "path",
+            ["long_run_growth", "observed"],
+            "per cent",
+            lines=["quantity", "variable"],
+        ),
+        View("Parameters", "table", ["parameter", "dummy", "log_likelihood"]),
+        View("Okun's coefficient", "path", ["okun_coefficient"], "points of growth lost per point of unemployment"),
+        View("Volatility of growth shocks", "path", ["volatility"], f"standard deviation, in {points}"),
+        View(
+            "Cumulative sum of squared residuals",
+            "path",
+            ["cumulative_squares"],
+            "share of the total",
+            lines=["variable"],
+            caption="The two lines stay close if the model has the volatility right.",
+        ),
+        View("Residual checks", "tests", ["ljung_box", "heteroskedasticity", "jarque_bera", "cusum_of_squares"]),
+        View(
+            "Checks of the estimation",
+            "tests",
+            [
+                "exp_wald",
+                "agreeing_starts",
+                "boundary",
+                "importance_weights",
+                "particle_weights",
+                "likelihood_agreement",
+            ],
+            caption="The weights' statistics are effective sample sizes.",
+        ),
+    ]
+    if options.instrument_series:
+        chosen.append(View("Instrument tests", "tests", ["first_stage_f", "first_stage_f_hac", "hansen_j"]))
+    return chosen

@@ -1,0 +1,53 @@
+"""Reasons to refuse a `tvp_var` fit before any work."""
+
+import numpy as np
+
+from estimators.checks import constant_or_collinear
+from estimators.data import Sample
+from estimators.models.tvp_var.options import Options
+from estimators.var.lags import lag_matrix
+
+
+def find_problems(sample: Sample, options: Options) -> list[str]:
+    problems = _unknown_names(sample, options) + constant_or_collinear(sample.values, sample.names)
+    y, x, complete = lag_matrix(sample.values, options.lags)
+    n, k = y.shape[1], x.shape[1]
+    training = options.primiceri.training if options.prior == "primiceri" else 0
+    needed = training + max(2 * k, k + n + 2, 20)
+    if complete.sum() < needed:
+        reason = f"{n} series with {options.lags} lags" + (f" and a training sample of {training}" if training else "")
+        return [
+            *problems,
+            f"the sample {sample.start}-{sample.end} is too short: {complete.sum()} periods have every series and lag, "
+            f"but {reason} need {needed}. Lengthen the sample, or lower 'lags'.",
+        ]
+    if training and training < k + n + 2:
+        problems.append(
+            f"a training sample of {training} is too short for {k} coefficients an equation. "
+            f"Raise 'primiceri.training' to {k + n + 2}, or lower 'lags'."
+        )
+    if training:
+        for name, degrees, size in (("df_q", options.primiceri.df_q, n * k), ("df_w", options.primiceri.df_w, n)):
+            if degrees is not None and degrees < size:
+                problems.append(
+                    f"'primiceri.{name}' is {degrees:g}, which makes the prior improper. Use {size} or more."
+                )
+    if not problems:
+        rows = np.column_stack([x[:, 1:], y])[complete][: training or None]
+        labels = [f"lag({name}, {lag})" for lag in range(1, options.lags + 1) for name in sample.names]
+        where = "in the training sample, " if training else ""
+        problems += [where + problem for problem in constant_or_collinear(rows, [*labels, *sample.names])[:1]]
+    return problems
+
+
+def _unknown_names(sample: Sample, options: Options) -> list[str]:
+    named = {f"headline.{key}": getattr(options.headline, key) for key in ("variable", "shock")}
+    named |= {f"multiplier.{key}": name for key, name in options.multiplier}
+    problems = [
+        f"option '{key}' is '{name}', which is not a series. Choose from {', '.join(sample.names)}."
+        for key, name in named.items()
+        if name is not None and name not in sample.names
+    ]
+    if "baseline" in sample.names:
+        problems.append("'baseline' names a part of the historical decomposition. Give the series another name.")
+    return problems

@@ -1,0 +1,126 @@
+"""`tvp_var` behind the estimator contract."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.contract import EstimationError, Estimator, Model, Simulation
+from estimators.data import Arrays, Data
+from estimators.models.tvp_var import sweep, sweep_primiceri
+from estimators.models.tvp_var.checks import find_problems
+from estimators.models.tvp_var.design import Design, build_design
+from estimators.models.tvp_var.options import Options
+from estimators.models.tvp_var.priors import (
+    Prior,
+    TrainingPrior,
+    least_squares,
+    paper_prior,
+    shrinkage_prior,
+    training_prior,
+)
+from estimators.models.tvp_var.record import Keep, Record
+from estimators.models.tvp_var.simulate import simulate
+from estimators.models.tvp_var.summary import summarise
+from estimators.packing import pack, unpack
+from estimators.results import Result
+from estimators.schedule import Mcmc, Schedule
+
+PATH_THINNING = 4  # whole coefficient paths are kept for every fourth kept draw
+
+
+class TvpVar(Estimator[Options]):
+    options_type = Options
+    gaps = "inside"
+
+    def check(self, data: Data, options: Options) -> list[str]:
+        return find_problems(data.only, options)
+
+    def schedule(self, options: Options, mcmc: Mcmc) -> Schedule:
+        return mcmc.schedule()
+
+    def cost(self, data: Data, options: Options) -> tuple[float, float]:
+        periods, n = data.only.values.shape
+        m = n * (n * options.lags + 1)
+        return 0.05, periods * (3e-7 * n + 3e-8 * m + 3e-10 * n * m * m)
+
+    def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
+        design = build_design(data.only, options)
+        prior: Prior | TrainingPrior
+        if options.prior == "primiceri":
+            prior = training_prior(data.only, options)
+        else:
+            prior = (shrinkage_prior if options.prior == "shrinkage" else paper_prior)(design, options)
+        return pack(design) | pack(prior)
+
+    def start(self, model: Model[Options], rng: Generator, chain: int) -> Arrays:
+        """Least squares, with each variance moved by a random factor of about e and A by about its own size."""
+        design = unpack(Design, model.arrays)
+        periods, n = len(design.y), len(design.scale)
+        coefficients, covariance, impact, variances = least_squares(
+            design.y[design.observed], design.x[design.observed]
+        )
+        path = np.tile(coefficients, (periods, 1))
+        deviation = np.sqrt(np.diag(covariance))
+        impact = np.eye(n) + np.tril(
+            impact + 0.5 * np.outer(deviation, 1 / deviation) * rng.standard_normal((n, n)), -1
+        )
+        level = np.log(variances) + rng.standard_normal(n)
+        vol_of_vol = 0.2 * rng.lognormal(sigma=0.7, size=n)
+        if model.options.prior == "primiceri":
+            training = unpack(TrainingPrior, model.arrays)
+            return sweep_primiceri.State(
+                path=path,
+                q=training.q_scale / training.q_degrees * rng.lognormal(),
+                impact_path=np.tile(impact[np.tril_indices(n, -1)], (periods, 1)),
+                s=training.s_scale * rng.lognormal(),
+                log_variance=np.tile(level, (periods, 1)),
+                w=np.diag(vol_of_vol**2),
+            )._asdict()
+        prior = unpack(Prior, model.arrays)
+        drift = (
+            prior.drift_square**-0.5 if prior.shrinkage else (prior.drift_inverse_square / -prior.drift_power) ** 0.5
+        )
+        return sweep.State(
+            path=path,
+            drift_sd=drift * rng.lognormal(sigma=0.7, size=len(coefficients)),
+            impact_inverse=impact,
+            log_variance=np.tile(level[:, None], periods),
+            level=level,
+            persistence=rng.uniform(0.5, 0.98, n) if prior.shrinkage else np.full(n, model.options.paper.gamma),
+            vol_of_vol=vol_of_vol,
+        )._asdict()
+
+    def advance(self, model: Model[Options], state: Arrays, rng: Generator, n: int) -> tuple[Arrays, Arrays]:
+        options, design, step = model.options, unpack(Design, model.arrays), int(state["step"])
+        kept, paths = model.schedule.kept(step, n), model.schedule.kept(step, n, PATH_THINNING)
+        keep = Keep(kept, paths, *options.headline_positions(model.data.only.names), options.headline.horizon)
+        (periods, series), m = design.y.shape, state["path"].shape[1]
+        dated = periods - options.forecast_horizon
+        parameters = m + series * (series + 1) // 2 + (0 if options.prior == "primiceri" else series)
+        record = Record(
+            volatility=np.empty((kept.sum(), dated, series)),
+            headline_response=np.empty((kept.sum(), dated)),
+            parameter=np.empty((kept.sum(), parameters)),
+            coefficient=np.empty((paths.sum(), periods, m), dtype=np.float32),
+            impact=np.empty((paths.sum(), periods, series, series), dtype=np.float32),
+        )
+        current: sweep.State | sweep_primiceri.State
+        if options.prior == "primiceri":
+            current = unpack(sweep_primiceri.State, state)
+            sweep_primiceri.run(design, unpack(TrainingPrior, model.arrays), current, rng, keep, record)
+        else:
+            current = unpack(sweep.State, state)
+            sweep.run(design, unpack(Prior, model.arrays), current, rng, keep, record)
+        if not all(np.isfinite(array).all() for array in (*current, *record)):
+            raise EstimationError(
+                f"the sampler lost numerical precision between sweeps {step} and {step + n}. A series may be nearly "
+                "deterministic or on an extreme scale: rescale it, lower 'lags', or exclude its outliers."
+            )
+        return current._asdict(), record._asdict()
+
+    def summarise(self, model: Model[Options], draws: Arrays, rng: Generator) -> Result:
+        return summarise(model, draws, rng)
+
+    def simulate(self, rng: Generator, countries: Sequence[str], periods: int) -> Simulation:
+        return simulate(rng, countries, periods)

@@ -1,0 +1,95 @@
+"""The options of `tvp_var`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from estimators.settings import Settings
+
+
+class Shrinkage(Settings):
+    """Hyperparameters of the default prior. They refer to standardised series."""
+
+    drift: PositiveFloat = Field(0.03, description="Prior sd of a drift sd, as a share of the equation's residual sd")
+    own_lag: PositiveFloat = Field(
+        1.0, description="Prior sd of a first own lag in the first period; lag l gets 1/l of it"
+    )
+    other_lag: PositiveFloat = 0.5
+    vol_of_vol: PositiveFloat = Field(0.5, description="Prior sd of the sd of log-variance shocks")
+    persistence: tuple[PositiveFloat, PositiveFloat] = Field((20.0, 1.5), description="Beta prior of (γ + 1) / 2")
+
+
+class Paper(Settings):
+    """Hyperparameters of appendix C, which states only ω. The rest are the defaults of the ECB's BEAR toolbox 5."""
+
+    gamma: float = Field(0.85, gt=-1, le=1)
+    alpha0: PositiveFloat = 0.001
+    delta0: PositiveFloat = 0.001
+    chi: PositiveFloat = 200.0
+    psi: PositiveFloat = 0.001
+    tau: PositiveFloat = 10_000.0
+    impact_variance: PositiveFloat = 10_000.0
+    omega: PositiveFloat = 1000.0
+
+
+class Primiceri(Settings):
+    """Hyperparameters of Primiceri (2005). Degrees of freedom left out are his."""
+
+    training: int = Field(40, ge=5)
+    k_b: PositiveFloat = 4.0
+    k_a: PositiveFloat = 4.0
+    k_sigma: PositiveFloat = 1.0
+    k_q: PositiveFloat = 0.01
+    k_s: PositiveFloat = 0.1
+    k_w: PositiveFloat = 0.01
+    df_q: PositiveFloat | None = None
+    df_w: PositiveFloat | None = None
+    components: Literal[7, 10] = Field(7, description="Of the log χ² mixture. Seven are his; ten are more exact")
+    offset: float = Field(0.001, ge=0, description="Added to squared shocks before the logarithm, in the series' units")
+
+
+class Headline(Settings):
+    """The cumulative response to lead with. By default, that of the second series to the first shock."""
+
+    variable: str | None = None
+    shock: str | None = None
+    horizon: int = Field(4, ge=0, le=200)
+
+
+class Multiplier(Settings):
+    """Equation (4). By default the first series over the second, after a shock to the last."""
+
+    numerator: str | None = None
+    denominator: str | None = None
+    shock: str | None = None
+
+
+class Options(Settings):
+    lags: int = Field(4, ge=1, le=36)
+    prior: Literal["shrinkage", "paper", "primiceri"] = "shrinkage"
+    horizon: int = Field(20, ge=0, le=200)
+    forecast_horizon: int = Field(8, ge=0, le=200)
+    headline: Headline = Headline()
+    multiplier: Multiplier = Multiplier()
+    shrinkage: Shrinkage = Shrinkage()
+    paper: Paper = Paper()
+    primiceri: Primiceri = Primiceri()
+
+    @model_validator(mode="after")
+    def _hyperparameters_are_used(self) -> Self:
+        for prior in ("shrinkage", "paper", "primiceri"):
+            if prior != self.prior and getattr(self, prior) != type(getattr(self, prior))():
+                raise ValueError(f"'{prior}' is set, but the prior is {self.prior}. Add 'prior: {prior}', or remove it")
+        return self
+
+    def headline_positions(self, names: tuple[str, ...]) -> tuple[int, int]:
+        """Where the responding series and the shock stand in `names`."""
+        return names.index(self.headline.variable or names[:2][-1]), names.index(self.headline.shock or names[0])
+
+    def multiplier_positions(self, names: tuple[str, ...]) -> tuple[int, int, int]:
+        chosen = self.multiplier
+        return (
+            names.index(chosen.numerator or names[0]),
+            names.index(chosen.denominator or names[:2][-1]),
+            names.index(chosen.shock or names[-1]),
+        )

@@ -1,0 +1,22 @@
+"""The options that every structural model has."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from estimators.contract import TextFile
+from estimators.settings import Settings
+
+
+class ModelOptions(Settings):
+    """What `dsge` and `dsge_var` share."""
+
+    model: TextFile = Field(description="A .mod file, or the name of a built-in model")
+    method: Literal["mcmc", "mode", "calibrated"] = "mcmc"
+    fix: dict[str, float] = Field(default_factory=dict, description="Values that replace the file's, not estimated")
+    priors: dict[str, str] = Field(default_factory=dict, description="Lines of estimated_params, after the name")
+    define: dict[str, bool | float | str] = Field(default_factory=dict, description="Values for the file's macros")
+    loglinear: bool = Field(False, description="Linearise in logarithms. The series must then be logarithms too")
+    starts: int = Field(4, ge=1, le=1000, description="Searches for the mode")
+    horizon: int = Field(40, ge=0, le=400)
+    forecast_horizon: int = Field(8, ge=0, le=400)

@@ -1,0 +1,1 @@
+"""Series expressions: their grammar, their functions and their values."""

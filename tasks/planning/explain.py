@@ -1,0 +1,60 @@
+"""What a run would compute or reuse, and why."""
+
+from tasks.planning.editions import choose_edition, in_edition
+from tasks.planning.fit import Fit
+from tasks.planning.ledger import Ledger
+from tasks.planning.plan import Plan
+from tasks.store.objects import Store
+from tasks.store.records import (
+    Json,
+)
+from tasks.store.runs import list_runs
+from tasks.store.work import WorkFolder
+
+_CHANGES = {
+    "data": "its data changed",
+    "options": "its options changed",
+    "seed": "the seed changed",
+    "code": "the numerical code changed",
+    "mcmc": "its chain settings changed",
+}
+
+
+def explain(plan: Plan, store: Store, *, full: bool = False) -> list[Json]:
+    """One entry a fit, and one for each skipped country. Writes nothing."""
+    store.exists()
+    plan = in_edition(plan, choose_edition(store, plan.manifest.name, fresh="unused" if full else None))
+    ledger = Ledger(store)
+    ledger.read_ahead(fit.summary(0).key for fit in plan.fits)
+    entries: list[Json] = []
+    runs = (run.start_if_sound for run in reversed(list_runs(store, plan.manifest.name)))
+    last_fits = next((start["fits"] for start in runs if start), [])
+    earlier = {(fit["analysis"], fit["variant"], fit["country"]): fit["fingerprint"] for fit in last_fits}
+    for fit in plan.fits:
+        standing = ledger.standing(fit)
+        todo, samples = len(standing.unfinished), fit.data.samples
+        reason = "stored already"
+        if todo:
+            started = any(task.kind == "chain" and WorkFolder(store, task.key).checkpoints() for task in standing.ready)
+            reason = _why(fit, earlier.get((fit.analysis, fit.variant, fit.country)), standing.round)
+            reason = "--full computes everything" if full else reason
+            reason += "; resumes from checkpoints" if started else ""
+        entries.append(
+            dict(fit.labels)
+            | {"sample": f"{min(s.start for s in samples)}-{max(s.end for s in samples)}"}
+            | {"action": "compute" if todo else "reuse", "reason": reason}
+            | {"compute": todo, "reuse": len(fit.tasks(standing.round)) - todo}
+        )
+    for (analysis, variant, country), reason in plan.skipped.items():
+        labels: Json = {"analysis": analysis, "country": country, "variant": variant}
+        entries.append(labels | {"sample": None, "action": "skip", "reason": reason, "compute": 0, "reuse": 0})
+    return entries
+
+
+def _why(fit: Fit, earlier: dict[str, str] | None, round_: int) -> str:
+    if round_:
+        return f"its chains are extended to {fit.draws_by_round[round_]} draws"
+    if earlier is None:
+        return "new"
+    changes = [text for part, text in _CHANGES.items() if earlier.get(part) != fit.fingerprint[part]]
+    return "; ".join(changes) or "the last run did not finish it"

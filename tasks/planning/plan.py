@@ -1,0 +1,238 @@
+"""From a manifest to its fits, with every check that can be made before any work."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators import registry
+from estimators.aggregates import is_aggregate
+from estimators.contract import Estimator
+from estimators.data import Array, Data, Sample
+from estimators.settings import Settings
+from tasks.inputs.countries import UNNAMED
+from tasks.inputs.live.vintages import Vintages
+from tasks.inputs.loading import Context, Loaded, load_frame, load_source
+from tasks.inputs.panel import Panel
+from tasks.inputs.samples import NoDataError, cut_sample, select_periods
+from tasks.inputs.series.evaluation import Evaluator
+from tasks.inputs.series.expressions import Node, parse
+from tasks.inputs.series.functions import FUNCTIONS, check_tree
+from tasks.manifest.schema import Manifest
+from tasks.manifest.study import Resolved, Study, read_study
+from tasks.planning.fit import Fit
+from tasks.problems import Problems, RefusedError, suggest
+from tasks.store.objects import Store
+
+
+@dataclass
+class Plan:
+    manifest: Manifest
+    sources: dict[str, Loaded] = field(default_factory=dict)
+    fits: list[Fit] = field(default_factory=list)
+    skipped: dict[tuple[str, str, str], str] = field(default_factory=dict)  # the reason, by analysis, variant, country
+    weights: dict[str, dict[str, float]] = field(default_factory=dict)  # by analysis, then country
+    simulated: set[str] = field(default_factory=set)  # analyses
+
+
+def make_plan(
+    manifest: str | Path | Mapping[str, Any],
+    data_dir: str | None = None,
+    assignments: Sequence[str] = (),
+    store: Store | None = None,
+    offline: bool = False,
+    *,
+    frames: Mapping[str, pd.DataFrame] | None = None,
+) -> Plan:
+    """`manifest` is a path, a built-in name or the values themselves. `frames` supplies data sources by name."""
+    frames = frames or {}
+    problems = Problems()
+    study = read_study(manifest, assignments, problems, frames)
+    plan = Plan(study.manifest)
+    vintages = Vintages(store, offline)
+    for name, source in study.manifest.data.items():
+        home = study.home("data", name)
+        context = Context(data_dir or str(home.folder), study.manifest.seed, vintages, home.built_in and not data_dir)
+        with problems.gather(study.document.place(("data", name))):
+            plan.sources[name] = (
+                load_frame(frames[name], name, source) if name in frames else load_source(source, context)
+            )
+    for name, analysis in study.manifest.analyses.items():
+        if analysis.estimator in registry.ESTIMATORS:
+            _AnalysisPlanner(study, name, plan, problems).add_fits()
+        else:
+            place = study.document.place(("analyses", name, "estimator"))
+            problems.add(
+                f"{place}: unknown estimator '{analysis.estimator}'. {suggest(analysis.estimator, registry.ESTIMATORS)}"
+            )
+    problems.refuse_if_any()
+    return plan
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """Resolved settings, checked against their data source."""
+
+    settings: Resolved
+    panel: Panel
+    series: dict[str, Node]
+    window: Array
+    excluded: Array
+    complete: bool  # false if a series is broken: the others are still evaluated, for what else may be wrong
+
+
+class _AnalysisPlanner:
+    def __init__(self, study: Study, name: str, plan: Plan, problems: Problems) -> None:
+        self.study, self.name, self.plan, self.problems = study, name, plan, problems
+        self.analysis = study.manifest.analyses[name]
+        self.estimator: Estimator[Any] = registry.load(self.analysis.estimator)
+
+    def place(self, *path: str) -> str:
+        return self.study.document.place(("analyses", self.name, *path))
+
+    def add_fits(self) -> None:
+        before = len(self.problems.found)
+        for variant in self.analysis.variants or [None]:
+            self._add_variant(variant)
+        if len(self.problems.found) == before and not any(fit.analysis == self.name for fit in self.plan.fits):
+            reasons = [f"{key[2]}: {why}" for key, why in self.plan.skipped.items() if key[0] == self.name]
+            if reasons:
+                self.problems.add(
+                    f"{self.name}: no country has the series ({reasons[0]}). Check 'series' and 'sample'."
+                )
+
+    def _add_variant(self, variant: str | None) -> None:
+        usual = self._recipe(variant, None)
+        recipes: dict[str, _Recipe | None] = {}
+        for written in self.analysis.overrides:
+            recipe, place = self._recipe(variant, written), self.place("overrides", written)
+            country = self._country(written)
+            if country in recipes:
+                self.problems.add(f"{place}: {country} has two overrides. Make them one.")
+            if recipe and country not in recipe.panel.groups:
+                self.problems.add(f"{place}: {_absent(written, recipe.panel)}")
+                recipe = None
+            recipes[country] = recipe
+        listed = [self._country(written) for written in self.analysis.countries or ()]
+        countries = listed or [*(usual.panel.countries if usual else []), *recipes]
+        panel: list[Sample] = []
+        before = len(self.problems.found)
+        for country in sorted(set(countries), key=countries.index):
+            if (recipe := recipes.get(country, usual)) and (samples := self._samples(recipe, variant, country)):
+                if self.estimator.scope == "country":
+                    self._add_fit(recipe, variant, country, samples)
+                panel += samples
+        if self.estimator.scope != "country" and usual and panel and len(self.problems.found) == before:
+            if any(layer.options or layer.mcmc for layer in self.analysis.overrides.values()):
+                self.problems.add(
+                    f"{self.place('overrides')}: a panel is one fit. Set 'options' and 'mcmc' for the analysis."
+                )
+            self._add_fit(usual, variant, None, sorted(panel, key=lambda sample: sample.country))
+
+    def _country(self, written: str) -> str:
+        """The data's label for a country, which the manifest may name in any of the ways that a file may."""
+        panels = [loaded.panel for loaded in self.plan.sources.values()]
+        found = (code for panel in panels if (code := panel.country_named(written)) in panel.groups)
+        return written if any(written in panel.groups for panel in panels) else next(found, written)
+
+    def _recipe(self, variant: str | None, country: str | None) -> _Recipe | None:
+        settings = self.study.resolve(self.name, variant, country, self.problems)
+        layer, sources = settings.layer, self.study.document.values["data"]
+        source = layer.data or (next(iter(sources)) if len(sources) == 1 else None)
+        if source not in sources:
+            cause = f"there is no data source '{source}'" if source else "'data' is missing"
+            self.problems.add(f"{self.place('data')}: {cause}. {suggest(source or '', sources)}")
+        expressions = {name: text for name, text in layer.series.items() if text is not None}
+        wanted = self.estimator.required_series
+        if not expressions or (wanted and set(expressions) != set(wanted)):
+            names = ", ".join(wanted) or "at least one, as 'name: expression'"
+            self.problems.add(f"{self.place('series')}: 'series' of {self.analysis.estimator} must hold {names}.")
+            return None
+        if settings.options is not None:
+            expressions |= self.estimator.extra_series(settings.options)
+        loaded, series = self.plan.sources.get(source or ""), {}
+        for name, text in expressions.items():
+            with self.problems.gather(f"{self.place('series', name)}: series '{name}'"):
+                series[name] = _checked(text, loaded.panel) if loaded else parse(text)
+        if loaded and series:
+            if loaded.truth is not None:
+                self.plan.simulated.add(self.name)
+            with self.problems.gather(self.place("sample")):
+                masks = select_periods(loaded.panel, layer.sample.start, layer.sample.end, layer.exclude)
+                return _Recipe(settings, loaded.panel, series, *masks, complete=len(series) == len(expressions))
+        return None
+
+    def _samples(self, recipe: _Recipe, variant: str | None, country: str) -> list[Sample]:
+        if country not in recipe.panel.groups:
+            self.problems.add(f"{self.place('countries')}: {_absent(country, recipe.panel)}")
+            return []
+        histories = recipe.panel.histories(country)
+        by_sector = self.estimator.scope == "sector_panel"
+        if (None in histories) if by_sector else (len(histories) > 1):
+            fix = "Add a 'sector' column" if by_sector else "Keep one sector with 'filter' in the data source"
+            need = "needs" if by_sector else "takes no"
+            self.problems.add(f"{self.place('data')}: {self.analysis.estimator} {need} sectors. {fix}.")
+            return []
+        samples, lacking, place = [], [], ", ".join(filter(None, (self.name, variant, country)))
+        for sector, history in histories.items():
+            with self.problems.gather(f"{place}, {sector}" if by_sector else place):
+                try:
+                    cut = (recipe.series, recipe.window, recipe.excluded, self.estimator.gaps)
+                    samples.append(cut_sample(history, country, sector if by_sector else None, *cut))
+                except NoDataError as reason:
+                    lacking.append(str(reason))
+        if len(lacking) == len(histories):
+            if self.analysis.countries:
+                self.problems.add(f"{place}: {lacking[0]}. Add the data, or take {country} out of 'countries'.")
+            self.plan.skipped[self.name, variant or "full", country] = lacking[0]
+        elif samples and self.analysis.weights is not None and not is_aggregate(country):
+            with self.problems.gather(self.place("weights")):
+                self.plan.weights.setdefault(self.name, {}).setdefault(country, self._weight(recipe, country))
+        return samples if recipe.complete else []
+
+    def _weight(self, recipe: _Recipe, country: str) -> float:
+        """The number given, or the mean of the expression given over the sample window (summed over sectors)."""
+        if isinstance(self.analysis.weights, dict):
+            given = {self._country(written): weight for written, weight in self.analysis.weights.items()}
+            weight = given.get(country, np.nan)
+        else:
+            tree = _checked(self.analysis.weights or "", recipe.panel)
+            needed, histories = recipe.window & ~recipe.excluded, recipe.panel.histories(country).values()
+            values = [Evaluator(history, FUNCTIONS, needed).evaluate(tree, needed)[needed] for history in histories]
+            weight = sum(float(np.nanmean(column)) for column in values if not np.isnan(column).all())
+        if not weight > 0:
+            raise RefusedError(f"{country} has no positive weight. Give it one, or leave it out of 'countries'.")
+        return weight
+
+    def _add_fit(self, recipe: _Recipe, variant: str | None, country: str | None, samples: list[Sample]) -> None:
+        if recipe.settings.options is None:
+            return
+        data = Data(tuple(samples))
+        seed = self.study.manifest.seed if self.analysis.seed is None else self.analysis.seed
+        own: dict[str, Settings] = self.estimator.variants(recipe.settings.options)
+        for label, options in own.items():
+            name = join_variants(variant, label)
+            fit = Fit(self.name, name, country, self.analysis.estimator, data, options, recipe.settings.mcmc, seed)
+            for problem in self.estimator.check(data, options):
+                self.problems.add(f"{fit}: {problem}")
+            self.plan.fits.append(fit)
+
+
+def join_variants(*names: str | None) -> str:
+    """A manifest's variant and an estimator's own become `spec3/lambda=1`. `full` is the absence of both."""
+    return "/".join(name for name in names if name and name != "full") or "full"
+
+
+def _checked(expression: str, panel: Panel) -> Node:
+    tree = parse(expression).with_columns(panel.column_named)
+    check_tree(tree, panel.columns, panel.name)
+    return tree
+
+
+def _absent(country: str, panel: Panel) -> str:
+    if panel.countries == [UNNAMED]:
+        return f"{panel.name} names no country. If it is about {country}, add 'country: {country}' to the data source."
+    return f"{panel.name} has no country '{country}'. {suggest(country, panel.countries)}"

@@ -1,0 +1,1 @@
+"""Computing what a plan lists and the store lacks."""

@@ -1,0 +1,182 @@
+"""A whole run: record what it uses, compute what the store lacks, and gather the tables."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+
+from tasks.planning.editions import choose_edition, in_edition
+from tasks.planning.fit import Fit
+from tasks.planning.ledger import Ledger
+from tasks.planning.plan import Plan
+from tasks.problems import RefusedError
+from tasks.running.dispatcher import Dispatcher
+from tasks.running.execution import Executor
+from tasks.running.gather import Gatherer
+from tasks.running.progress import Progress
+from tasks.running.retries import MAX_ATTEMPTS
+from tasks.software import versions
+from tasks.stopping import HaltedError, stop_on_signals
+from tasks.store.leases import Lease, wait_for_collector
+from tasks.store.objects import DamagedError, Store, StoreError, digest
+from tasks.store.records import (
+    ClaimProgress,
+    Files,
+    PlannedFit,
+    RunEnd,
+    RunResults,
+    RunStart,
+    RunStop,
+)
+from tasks.store.runs import StoredRun, mark_latest, new_run_id
+from tasks.store.tables import encode_table, to_table
+
+# Given the store and the number of tasks ahead, beyond which more workers are no use.
+OpenExecutor = Callable[[Store, int], AbstractContextManager[Executor]]
+
+
+def run_plan(
+    plan: Plan,
+    store: Store,
+    open_executor: OpenExecutor,
+    watch: Callable[[Progress], None],
+    *,
+    full: bool = False,
+    verify: bool = False,
+    run_id: str | None = None,
+) -> StoredRun:
+    """Run a study under its lease. `full` reuses nothing; `verify` first reads all that would be reused.
+
+    Raises `RefusedError` before any work. After that, `HaltedError` or `SignalledError` (a `KeyboardInterrupt`) means
+    that the run stopped cleanly, and that the same call resumes it.
+    """
+    began, run = time.monotonic(), StoredRun(store, run_id or new_run_id(plan.manifest.name))
+    store.create()
+    with stop_on_signals(), Lease(store, run.id) as lease:
+
+        def report(progress: Progress) -> None:
+            lease.check()
+            lease.progress = ClaimProgress(
+                running=len(progress.running), failed=progress.failed, seconds_left=progress.seconds_left
+            )
+            watch(progress)
+
+        try:
+            edition = choose_edition(store, run.study, fresh=run.id if full else None)
+            plan = in_edition(plan, edition)
+            inputs = _record_start(run, plan, full=full, edition=edition)
+            # Any gc that starts from here on finds this run's keys, and spares them.
+            wait_for_collector(store)
+            results = _compute(run, plan, open_executor, report, verify)
+            results["files"] |= inputs
+            ending: RunEnd = {**results, "finished": _now(), "seconds": round(time.monotonic() - began, 3)}
+            store.write_record(run.path("done.json"), ending)
+            if ending["status"] != "failed":
+                mark_latest(run, ending)
+        except BaseException as error:
+            _record_stop(run, error)
+            if isinstance(error, StoreError):
+                raise HaltedError(str(error)) from None
+            raise
+    return StoredRun(store, run.id)
+
+
+def _compute(
+    run: StoredRun, plan: Plan, open_executor: OpenExecutor, watch: Callable[[Progress], None], verify: bool
+) -> RunResults:
+    ledger = Ledger(run.store)
+    for fit in plan.fits if verify else ():
+        ledger.verify(fit)
+    damaged: Counter[str] = Counter()
+    with ExitStack() as stack:
+        dispatcher = Dispatcher(ledger, lambda tasks: stack.enter_context(open_executor(run.store, tasks)), watch)
+        while True:
+            dispatcher.run_fits(plan.fits)
+            gatherer = Gatherer(plan, dispatcher, run)
+            dispatcher.run_comparisons(gatherer.comparisons.values())
+            try:
+                return run.store.persist("written", gatherer.write_tables)  # its scratch files need space too
+            except DamagedError as damage:
+                # Mending one summary at a time would gather the tables once for each that is damaged.
+                found = [key for key in gatherer.summaries.values() if ledger.withdraw_if_damaged(key)]
+                ledger.withdraw_if_damaged(damage.key)
+                damaged.update({damage.key, *found})
+                if max(damaged.values()) > MAX_ATTEMPTS:
+                    raise HaltedError(
+                        f"{run.store.uri(damage.name)} is damaged each time it is written. Check the storage."
+                    ) from None
+
+
+def _record_start(run: StoredRun, plan: Plan, *, full: bool, edition: str) -> Files:
+    """Write run.json, and the snapshot that it lists. Returns the snapshot's digests."""
+    snapshot = {f"{name}.parquet": content for name, content in _snapshot(plan).items()}
+    files = {name: digest(content) for name, content in snapshot.items()}
+    start = RunStart(
+        study=plan.manifest.name,
+        started=_now(),
+        manifest=plan.manifest.model_dump(mode="json", exclude_unset=True),
+        sources={name: loaded.origin for name, loaded in plan.sources.items()},
+        simulated=sorted(plan.simulated),
+        versions=versions(),
+        fits=[_describe(fit) for fit in plan.fits],
+        full=full,
+        edition=edition,
+        files=files,
+    )
+    run.store.write_record(run.path("run.json"), start)
+    for name, content in snapshot.items():
+        run.store.write(run.path(name), content)
+    return files
+
+
+def _record_stop(run: StoredRun, error: BaseException) -> None:
+    if isinstance(error, KeyboardInterrupt):
+        reason = "It was told to stop, by Ctrl-C, SIGTERM or `macrofleet stop`."
+    else:
+        reason = str(error) if isinstance(error, HaltedError | RefusedError) else f"{type(error).__name__}: {error}"
+    with suppress(StoreError):  # the store may be what stopped it
+        run.store.waiting_at_most(0).write_record(run.path("stopped.json"), RunStop(stopped=_now(), reason=reason))
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _describe(fit: Fit) -> PlannedFit:
+    return {
+        **fit.labels,
+        "estimator": fit.estimator_name,
+        "fingerprint": fit.fingerprint,
+        "options": fit.options.model_dump(mode="json"),
+        "mcmc": fit.mcmc.model_dump() if fit.is_mcmc else None,
+        "chains": fit.schedule.chains,
+        "steps": [fit.schedule.warmup + draws for draws in fit.draws_by_round],
+        "keys": [task.key for task in fit.tasks(len(fit.draws_by_round) - 1)],
+    }
+
+
+def _snapshot(plan: Plan) -> dict[str, bytes]:
+    """The series exactly as each fit sees them, and the truth behind any simulated data."""
+    inputs: defaultdict[str, list[Any]] = defaultdict(list)
+    for fit in plan.fits:
+        for sample in fit.data.samples:
+            for key, label in (dict(fit.labels) | {"country": sample.country, "sector": sample.sector}).items():
+                inputs[key] += [label] * sample.values.size
+            inputs["variable"] += [name for name in sample.names for _ in range(len(sample))]
+            inputs["period"] += sample.periods * len(sample.names)
+            inputs["value"] += sample.values.T.ravel().tolist()
+    truth = [
+        loaded.truth.rename(columns={"estimate": "value"}).assign(data=name)
+        for name, loaded in plan.sources.items()
+        if loaded.truth is not None
+    ]
+    frames = {"inputs": [pd.DataFrame(inputs)], "truth": truth}
+    return {
+        name: encode_table(to_table(name, pd.concat(parts, ignore_index=True)))
+        for name, parts in frames.items()
+        if parts
+    }

@@ -1,0 +1,1 @@
+"""What reads across fits, and knows no model."""
