@@ -1,0 +1,20 @@
+"""Promise 1: a program written against a release keeps working.
+
+Nothing in a release's folder is ever edited to get a pass. Its seen_*.json files are what its program.py wrote under
+that release. The part that needs a cluster runs in tests/cluster/test_attached.py.
+"""
+
+from tests.support.releases import RELEASES, assert_estimator_can_be_added, assert_program_works
+
+
+def test_the_program_of_0_1_0(tmp_path):
+    assert_program_works("v0_1_0", "alone", folder=tmp_path)
+
+
+def test_the_built_in_studies_of_0_1_0(shared, tmp_path):
+    assert_program_works("v0_1_0", "studies", shared / "data", folder=tmp_path)
+
+
+def test_the_example_estimator_of_0_1_0(tmp_path):
+    parts = (RELEASES / "v0_1_0" / f"normal_mean.{suffix}" for suffix in ("py", "registry.txt", "yaml"))
+    assert_estimator_can_be_added(*(part.read_text() for part in parts), folder=tmp_path)
