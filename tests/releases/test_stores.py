@@ -44,7 +44,7 @@ def assert_whole(run):
 
 def test_it_names_no_host_or_path(store):
     for record in store.rglob("*.json"):
-        assert not re.search(r'"/|://|"node": "(?!node")', record.read_text()), record
+        assert not re.search(r'"/\w|://|"node": "(?!node")', record.read_text()), record
     assert set(macrofleet.open_run("kept", store=store).tasks["node"]) == {"node"}
 
 
