@@ -28,6 +28,14 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Unreliable:
+    """Rows that the fit's notes say not to read. They are stored, but stay out of summaries across countries."""
+
+    quantity: str
+    country: str | None = None  # of a panel. None stands for all the fit's rows of the quantity
+
+
+@dataclass(frozen=True)
 class View:
     """One table or figure, declared as a selection of result rows, so that nothing that draws it knows the model.
 
@@ -63,7 +71,13 @@ class Result:
 
     Keys (`country`, `variant`, `variable`, `shock`, `period`, `horizon`) are keyword arguments. A list labels the next
     axis of the array, in the order written; a single value labels every row. The caller fills in `country` and
-    `variant` where they are left out. `heavy_tailed` names quantities, such as ratios, to compare by their medians.
+    `variant` where they are left out.
+
+    A change or an average over time also takes `span`, the periods behind it as one label such as `1995Q1-2018Q1`, and
+    an index takes its base. Only rows with the same span are averaged or ranked across countries.
+
+    `heavy_tailed` names quantities, such as ratios, that have no posterior mean. Name them before adding their draws:
+    `estimate` is then the median, and `sd` half the width of the 68% band.
     """
 
     estimates: list[pd.DataFrame] = field(default_factory=list)
@@ -72,6 +86,7 @@ class Result:
     notes: list[Note] = field(default_factory=list)
     views: list[View] = field(default_factory=list)
     heavy_tailed: list[str] = field(default_factory=list)
+    unreliable: list[Unreliable] = field(default_factory=list)
     draw_counts: dict[str, int] = field(default_factory=dict)  # behind each quantity; 1 if `sd` is its own error
     trace: list[list[float]] = field(default_factory=list)  # of the monitored cell with the highest R-hat
     _highest_rhat: float = -np.inf
@@ -104,6 +119,8 @@ class Result:
             picks = np.linspace(0, pooled.shape[1] - 1, min(HEADLINE_DRAWS, pooled.shape[1])).astype(int)
             self.headlines.append(_label(quantity, cells, keys).assign(draws=list(pooled[:, picks])))
         values = _describe(pooled)
+        if quantity in self.heavy_tailed:
+            values |= {"estimate": values["q50"], "sd": (values["q84"] - values["q16"]) / 2}
         if monitor:
             flat = draws.reshape(*draws.shape[:2], -1)
             values["rhat"], values["ess_bulk"] = diagnose(flat)

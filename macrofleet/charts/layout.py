@@ -45,6 +45,9 @@ def make_chart(view: View, rows: pd.DataFrame, tests: pd.DataFrame, across: pd.D
     """`rows` are selected already. `across`, from `cross_country`, adds a first panel with the mean."""
     if across is not None and len(across):
         # The band of the mean is the draws'; its centre is the mean of the countries' estimates.
+        left_out = sorted({name for names in across["missing"].dropna() for name in names.split(", ")})
+        if left_out:
+            view = replace(view, caption=f"{view.caption} The mean leaves out {', '.join(left_out)}.".strip())
         rows = pd.concat(
             [across.assign(country=MEAN, estimate=across["mean"], q50=float("nan")), rows], ignore_index=True
         )
@@ -57,6 +60,8 @@ def make_chart(view: View, rows: pd.DataFrame, tests: pd.DataFrame, across: pd.D
     ):
         taken.add("horizon")  # a forecast's horizon only repeats its period
     splits = [key for key in _KEYS if key not in taken and (key == "country" or rows[key].nunique(dropna=False) > 1)]
+    if rows["span"].notna().any():  # only like spans are ranked together, and each chart says which it has
+        splits.append("span")
     rows = rows.assign(
         line=_names(rows, [k for k in lines if rows[k].nunique(dropna=False) > 1]), panel=_names(rows, splits)
     )

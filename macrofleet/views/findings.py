@@ -21,7 +21,7 @@ class Finding:
     analysis: str
     view: View
     rows: pd.DataFrame
-    across: pd.DataFrame  # from `cross_country`, where every country has an estimate; for lead views only
+    across: pd.DataFrame  # from `cross_country`, where at least two countries compare; for lead views only
 
 
 def findings(run: StoredRun, wanted: Callable[[View], bool] = lambda view: True) -> Iterator[Finding]:
@@ -50,8 +50,10 @@ def _across(table: pa.Table, view: View) -> pd.DataFrame:
     if not (view.lead and view.kind in ("table", "path")):
         return pd.DataFrame()
     rows = _rows(table, view).assign(country=None)
+    # A path keeps to the periods that the most countries have, or it would jump as they come and go.
     most = rows.groupby(["variant", "quantity"])["n_countries"].transform("max")
-    return select(view, rows[(rows["n_countries"] == most) & (most > 1)])
+    rows = rows[(rows["n_countries"] == most) | rows["period"].isna()]
+    return select(view, rows[rows["n_countries"] > 1])
 
 
 def tests_about(run: StoredRun, analysis: str) -> pd.DataFrame:

@@ -58,11 +58,14 @@ def _lay_out_estimates(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     """Countries down the side, unless a fit has so many numbers that they are better down the side themselves."""
     labelled = rows.assign(period=rows["when"], date=rows["period"])
     varying = [key for key in _KEYS if labelled[key].nunique(dropna=False) > 1] or ["quantity"]
+    spans_differ = rows["span"].nunique() > 1  # a single one goes in the legend
     by_fit: _Cells = {}
     by_variable: _Cells = {}
     for row in labelled.to_dict("records"):
         fit, names = tuple(row[key] for key in fit_keys), {k: key_text(k, row[k]) for k in varying if pd.notna(row[k])}
         text = (f"{row['date']}: " if row["when"] in ("first", "last") else "") + _estimate_text(row)
+        if spans_differ and pd.notna(row["span"]):
+            text += f" over {row['span']}"
         by_fit.setdefault(fit, {})[" ".join(names.values()) or key_text("quantity", row["quantity"])] = text
         variable = names.pop("variable", "")
         by_variable.setdefault((*fit, variable), {})[" ".join(names.values())] = text
@@ -98,8 +101,10 @@ def lay_out_across(rows: pd.DataFrame) -> Grid:
             format_value(row["mean"]),
             f"{format_value(row['q16'])} to {format_value(row['q84'])}" if pd.notna(row["q16"]) else "",
             format_value(row["median"]),
-            *(f"{row[f'{end}_country']} {format_value(row[end])}" for end in ("min", "max")),
+            *(f"{format_value(row[f'{end}_country'])} {format_value(row[end])}".strip() for end in ("min", "max")),
             str(row["n_countries"]),
+            format_value(row["span"]),
+            format_value(row["missing"]),
         ]
         for row in rows.to_dict("records")
     ]
@@ -111,6 +116,8 @@ def lay_out_across(rows: pd.DataFrame) -> Grid:
         "lowest",
         "highest",
         "n",
+        "over",
+        "left out",
     ]
     filled = [position for position in range(len(header)) if any(row[position] for row in body)]
     return Grid([header[n] for n in filled], [[row[n] for n in filled] for row in body], 1)
@@ -118,7 +125,8 @@ def lay_out_across(rows: pd.DataFrame) -> Grid:
 
 def legend_of(view: View, rows: pd.DataFrame) -> str:
     spread = view.kind == "table" and rows["sd"].notna().any()
-    return "; ".join(filter(None, (view.unit, "standard deviations in brackets" if spread else "")))
+    span = f"over {rows['span'].dropna().iloc[0]}" if view.kind == "table" and rows["span"].nunique() == 1 else ""
+    return "; ".join(filter(None, (view.unit, span, "standard deviations in brackets" if spread else "")))
 
 
 def format_value(value: Any) -> str:

@@ -104,9 +104,9 @@ class Gatherer:
             skipped = [
                 key[2] for key in self.plan.skipped if key[0] == analysis and key[1] in ("full", variant.split("/")[0])
             ]
-            missing = ", ".join(sorted(filter(None, [*failed, *skipped]))) or None
             table = decode_table(WorkFolder.finished(self.run.store, comparison.key).read("cross_country.parquet"))
-            yield _with_variant(fill_columns(table, {"analysis": analysis, "missing": missing}), variant)
+            table = _with_missing(table, [country for country in (*failed, *skipped) if country])
+            yield _with_variant(fill_columns(table, {"analysis": analysis}), variant)
 
     def _task_row(self, task: Task) -> _Row:
         row: _Row = dict(task.fit.labels) | {
@@ -195,6 +195,14 @@ def _with_variant(table: pa.Table, variant: str) -> pa.Table:
     own = table["variant"].fill_null("full").combine_chunks().dictionary_encode()
     names = pa.array([join_variants(variant, name) for name in own.dictionary.to_pylist()], pa.string())
     return table.set_column(table.column_names.index("variant"), "variant", names.take(own.indices))
+
+
+def _with_missing(table: pa.Table, countries: list[str]) -> pa.Table:
+    """Add countries that have no results to those that each row of `cross_country` leaves out."""
+    own = table["missing"].fill_null("").combine_chunks().dictionary_encode()
+    merged = [sorted(filter(None, [*names.split(", "), *countries])) for names in own.dictionary.to_pylist()]
+    names = pa.array([", ".join(names) or None for names in merged], pa.string())
+    return table.set_column(table.column_names.index("missing"), "missing", names.take(own.indices))
 
 
 def _with_times(rows: list[_Row]) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from tasks.store.records import (
     ChainPosition,
     Json,
     StoredNote,
+    StoredUnreliable,
     TaskDetails,
     Worst,
 )
@@ -124,6 +125,7 @@ def _write_summary(result: Result, folder: WorkFolder) -> TaskDetails:
         ],
         "views": [asdict(view) for view in result.views],
         "heavy_tailed": result.heavy_tailed,
+        "unreliable": [StoredUnreliable(quantity=rows.quantity, country=rows.country) for rows in result.unreliable],
         "draw_counts": result.draw_counts,
         "trace": result.trace,
         "worst_rhat": worst(estimates, "rhat", highest=True),

@@ -48,6 +48,11 @@ class StoredNote(TypedDict):
     variant: str | None
 
 
+class StoredUnreliable(TypedDict):
+    quantity: str
+    country: str | None
+
+
 class TaskDetails(TypedDict, total=False):
     """What a task of one kind adds to its completion record."""
 
@@ -58,6 +63,7 @@ class TaskDetails(TypedDict, total=False):
     notes: list[StoredNote]
     views: list[Json]
     heavy_tailed: list[str]
+    unreliable: list[StoredUnreliable]
     draw_counts: dict[str, int]
     trace: list[list[float]]
     worst_rhat: Worst | None

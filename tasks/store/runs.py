@@ -21,7 +21,7 @@ from tasks.store.records import (
     RunStart,
     RunStop,
 )
-from tasks.store.tables import decode_table, to_frame
+from tasks.store.tables import decode_table, to_frame, with_later_columns
 
 EXIT_STATUS = {"done": 0, "failed": 1, "not_converged": 3}
 
@@ -90,7 +90,7 @@ class StoredRun:
             raise RefusedError(
                 f"'{name}' of run {self.id} is damaged. Run the study again: finished work is reused."
             ) from None
-        return decode_table(content, None, **wanted)
+        return with_later_columns(name, decode_table(content, None, **wanted))
 
     def table(self, name: str, **wanted: Sequence[str | int]) -> pd.DataFrame:
         return to_frame(self.arrow(name, **wanted))

@@ -30,7 +30,7 @@ _RANKS = pa.list_(pa.struct({"country": pa.string(), "rank": pa.int64(), "probab
 SCHEMAS = {
     name: pa.schema(columns)
     for name, columns in {
-        "estimates": _FIT | _CELL | _real("estimate", "sd", *QUANTILES, "rhat", "ess_bulk"),
+        "estimates": _FIT | _CELL | _real("estimate", "sd", *QUANTILES, "rhat", "ess_bulk") | _text("span"),
         "tests": _FIT | _text("test", "variable") | _real("statistic", "p_value") | _text("period"),
         "cross_country": _text("analysis", "variant")
         | _CELL
@@ -39,7 +39,8 @@ SCHEMAS = {
         | {"n_countries": pa.int64(), "weighted": pa.bool_()}
         | _text("basis", "missing")
         | _real(*QUANTILES)
-        | {"ranks": _RANKS},
+        | {"ranks": _RANKS}
+        | _text("span"),
         "tasks": _FIT
         | _text("kind")
         | {"chain": pa.int64(), "round": pa.int64()}
@@ -48,8 +49,8 @@ SCHEMAS = {
         | _real("seconds", "cpu_seconds", "peak_memory_mb"),
         "notes": _FIT | _text("level", "message"),
         "inputs": _FIT | _text("sector", "variable", "period") | _real("value"),
-        "truth": _text("data", "country") | _CELL | _real("value"),
-        "headlines": _FIT | _CELL | {"draws": pa.list_(pa.float64())},
+        "truth": _text("data", "country") | _CELL | _real("value") | _text("span"),
+        "headlines": _FIT | _CELL | {"draws": pa.list_(pa.float64())} | _text("span"),
     }.items()
 }
 
@@ -67,6 +68,14 @@ def to_table(name: str, frame: pd.DataFrame) -> pa.Table:
         for field in schema
     }
     return pa.table(columns | {column: pa.array(frame[column].tolist(), from_pandas=True) for column in extra})
+
+
+def with_later_columns(name: str, table: pa.Table) -> pa.Table:
+    """A table from an earlier release, with nulls in the columns that have been added since."""
+    for field in SCHEMAS[name]:
+        if field.name not in table.column_names:
+            table = table.append_column(field, pa.nulls(len(table), field.type))
+    return table
 
 
 def fill_columns(table: pa.Table, values: Mapping[str, str | None]) -> pa.Table:

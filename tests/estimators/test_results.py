@@ -42,3 +42,10 @@ def test_diagnostics_are_those_of_arviz_with_ties_and_an_odd_length():
 def test_labels_must_fit_the_array():
     with pytest.raises(ValueError, match="do not fit"):
         Result().add_point("q", np.zeros(3), period=["2000"])
+
+
+def test_a_quantity_with_no_mean_reports_its_median():
+    result = Result(heavy_tailed=["ratio"])
+    result.add_draws("ratio", np.array([[-1e6, 1.0, 2.0, 3.0, 4.0]]))
+    row = result.table().iloc[0]
+    assert (row["estimate"], row["sd"]) == (2, (row["q84"] - row["q16"]) / 2)

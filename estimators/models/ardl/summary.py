@@ -10,7 +10,7 @@ from estimators.models.ardl.design import Design, Term
 from estimators.models.ardl.options import Options
 from estimators.models.ardl.regression import fit_error_correction, fit_levels, long_run
 from estimators.models.ardl.window import describe_rows
-from estimators.results import Note, Result, View
+from estimators.results import Note, Result, Unreliable, View
 
 RESIDUAL_TESTS = ("breusch_godfrey", "breusch_pagan", "jarque_bera", "reset")
 
@@ -57,6 +57,8 @@ def summarise(model: Model[Options]) -> Result:
         result.add_test(test, *values)
 
     largest_root = np.abs(np.roots([1, *-levels.coefficients[: order[0]]])).max()
+    if largest_root >= 1:
+        result.unreliable.append(Unreliable("long_run"))
     result.notes += _notes(model, conclusion, largest_root)
     return result
 

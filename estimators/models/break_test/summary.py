@@ -39,9 +39,11 @@ def summarise(model: Model[Options]) -> Result:
         weights = np.kron([1, shift], np.eye(len(names)))
         sd = np.sqrt(np.diag(weights @ covariance @ weights.T))
         result.add_point(f"coefficient_{regime}", weights @ coefficients, sd, variable=["constant", *names[1:]])
+    base_periods = sample.periods[base_rows(sample, options)]
+    base = f"{base_periods[0]}-{base_periods[-1]}" if options.levels else None
     for name, series in zip(options.levels, options.level_series, strict=True):
         index = 100 * sample[series] / sample[series][base_rows(sample, options)].mean()
-        result.add_point("index", index, variable=name, period=sample.periods)
+        result.add_point("index", index, variable=name, period=sample.periods, span=base)
 
     if first in (trimmed, len(sample) - trimmed):
         message = f"the break date {date} is at the edge of the dates searched, so a break may lie beyond it."
