@@ -25,7 +25,7 @@ def test_json_goes_to_standard_output_and_plain_progress_to_standard_error(first
     tables = {name: pd.read_parquet(path) for name, path in printed["tables"].items()}
     assert list(tables["estimates"]) == [
         *("analysis", "country", "variant", "quantity", "variable", "shock", "period", "horizon"),
-        *("estimate", "sd", "q05", "q16", "q50", "q84", "q95", "rhat", "ess_bulk"),
+        *("estimate", "sd", "q05", "q16", "q50", "q84", "q95", "rhat", "ess_bulk", "span"),
     ]
     assert list(tables["tests"]) == [
         "analysis",
