@@ -37,6 +37,16 @@ def select_periods(panel: Panel, start: str | None, end: str | None, exclude: Se
     return window, excluded
 
 
+def idle_exclusions(panel: Panel, window: Array, exclude: Sequence[str]) -> list[str]:
+    """A warning for each entry of `exclude` that has no period inside the window, as a mistyped year would not."""
+    first, last = (panel.start + int(t) for t in np.flatnonzero(window)[[0, -1]])
+    return [
+        f"'exclude' has {entry}, which matches no period of {first}-{last}. Correct it, or remove it."
+        for entry in exclude
+        if not (select_periods(panel, None, None, [entry])[1] & window).any()
+    ]
+
+
 def cut_sample(
     history: History,
     country: str,

@@ -17,7 +17,7 @@ from tasks.inputs.countries import UNNAMED
 from tasks.inputs.live.vintages import Vintages
 from tasks.inputs.loading import Context, Loaded, load_frame, load_source
 from tasks.inputs.panel import Panel
-from tasks.inputs.samples import NoDataError, cut_sample, select_periods
+from tasks.inputs.samples import NoDataError, cut_sample, idle_exclusions, select_periods
 from tasks.inputs.series.evaluation import Evaluator
 from tasks.inputs.series.expressions import Node, parse
 from tasks.inputs.series.functions import FUNCTIONS, check_tree
@@ -36,6 +36,7 @@ class Plan:
     skipped: dict[tuple[str, str, str], str] = field(default_factory=dict)  # the reason, by analysis, variant, country
     weights: dict[str, dict[str, float]] = field(default_factory=dict)  # by analysis, then country
     simulated: set[str] = field(default_factory=set)  # analyses
+    warnings: list[tuple[str, str]] = field(default_factory=list)  # about the manifest: the analysis, and the message
 
 
 def make_plan(
@@ -161,8 +162,13 @@ class _AnalysisPlanner:
             if loaded.truth is not None:
                 self.plan.simulated.add(self.name)
             with self.problems.gather(self.place("sample")):
-                masks = select_periods(loaded.panel, layer.sample.start, layer.sample.end, layer.exclude)
-                return _Recipe(settings, loaded.panel, series, *masks, complete=len(series) == len(expressions))
+                window, excluded = select_periods(loaded.panel, layer.sample.start, layer.sample.end, layer.exclude)
+                for message in idle_exclusions(loaded.panel, window, layer.exclude):
+                    if (self.name, message) not in self.plan.warnings:
+                        self.plan.warnings.append((self.name, message))
+                return _Recipe(
+                    settings, loaded.panel, series, window, excluded, complete=len(series) == len(expressions)
+                )
         return None
 
     def _samples(self, recipe: _Recipe, variant: str | None, country: str) -> list[Sample]:

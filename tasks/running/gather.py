@@ -126,6 +126,8 @@ class Gatherer:
     def _run_notes(self) -> Iterator[_Row]:
         for name, loaded in self.plan.sources.items():
             yield from ({"level": "warning", "message": f"data source '{name}': {text}"} for text in loaded.warnings)
+        for analysis, message in self.plan.warnings:
+            yield {"analysis": analysis, "level": "warning", "message": message}
         for analysis in sorted(self.plan.simulated):
             yield {"analysis": analysis, "level": "info", "message": "The data are simulated."}
         for (analysis, variant, country), reason in self.plan.skipped.items():

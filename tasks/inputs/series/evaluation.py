@@ -4,7 +4,8 @@ Every node is asked for the periods that are `needed`. A lag passes the request 
 sample, and a bad value (the log of a negative number, say) is an error only if the sample would use it.
 """
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,8 +25,14 @@ class Function:
 
     apply: Callable[..., Array]
     usage: str
-    parameters: tuple[str | tuple[str, ...], ...]  # "series", "count", "step", "positive", or the words allowed
+    parameters: tuple[str | tuple[str, ...], ...]  # "series", "count", "step", "positive", "country", or words allowed
     required: int = 1
+    repeats_last: bool = False  # the last parameter takes any number of arguments
+
+    def pair(self, arguments: Sequence[Node]) -> list[tuple[Node, str | tuple[str, ...]]]:
+        """Each argument with its parameter. Any that are too many are left out."""
+        more = itertools.repeat(self.parameters[-1]) if self.repeats_last else ()
+        return list(zip(arguments, itertools.chain(self.parameters, more), strict=False))
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ class Evaluator:
             return self.history.column(node.value)
         if node.kind == "call":
             function = self.functions[node.value]
-            arguments = [_argument(*pair) for pair in zip(node.arguments, function.parameters, strict=False)]
+            arguments = [_argument(*pair) for pair in function.pair(node.arguments)]
             return function.apply(self, needed, *arguments)
         left, right = (self.evaluate(argument, needed) for argument in node.arguments)
         if node.value == "/":

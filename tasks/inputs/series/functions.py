@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -75,6 +76,31 @@ def _hp_cycle(evaluator: Evaluator, needed: Array, x: Node, smoothing: float) ->
     return values
 
 
+def _total(evaluator: Evaluator, needed: Array, x: Node, *countries: str) -> Array:
+    """The sum over the named countries, in the same sector. It is missing where any of them is."""
+    panel = evaluator.history.panel
+    _, sector = panel.units[evaluator.history.unit]
+    values = {}
+    for written in countries:
+        country = panel.country_named(written)
+        if country in values:
+            raise RefusedError(f"'total' names {country} twice. Name each country once.")
+        if country not in panel.groups:
+            raise RefusedError(
+                f"'total' names '{written}', which {panel.name} lacks. {suggest(written, panel.countries)}"
+            )
+        history = panel.histories(country).get(sector)
+        try:
+            values[country] = (
+                np.full(len(needed), np.nan)
+                if history is None
+                else replace(evaluator, history=history).evaluate(x, needed)
+            )
+        except RefusedError as refusal:
+            raise RefusedError(f"for {country} in 'total', {refusal}") from None
+    return np.sum([values[country] for country in sorted(values)], axis=0)
+
+
 FUNCTIONS = {
     "log": Function(_log, "log(x)", ("series",)),
     "exp": Function(_exp, "exp(x)", ("series",)),
@@ -83,6 +109,7 @@ FUNCTIONS = {
     "dlog": Function(_dlog, "dlog(x, n)", ("series", "count")),
     "growth": Function(_growth, "growth(x, n)", ("series", "count")),
     "hp_cycle": Function(_hp_cycle, "hp_cycle(x, smoothing)", ("series", "positive"), required=2),
+    "total": Function(_total, "total(x, 'FRA', 'DEU', ...)", ("series", "country"), required=2, repeats_last=True),
     "splice": Function(splice, "splice(new, old, n)", ("series", "series", "step"), required=2),
     "chow_lin": Function(
         chow_lin, "chow_lin(annual, indicator, conversion)", ("series", "series", CONVERSIONS), required=2
@@ -108,9 +135,9 @@ def _problems(node: Node, columns: Sequence[str], source: str) -> list[str]:
         problems.append(f"unknown function '{node.value}'. {suggest(node.value, FUNCTIONS)}")
     elif node.kind == "call":
         function = FUNCTIONS[node.value]
-        if not function.required <= len(node.arguments) <= len(function.parameters):
+        pairs = function.pair(node.arguments)
+        if not function.required <= len(node.arguments) == len(pairs):
             problems.append(f"'{node.text}' has the wrong number of arguments. Write it as {function.usage}.")
-        pairs = list(zip(node.arguments, function.parameters, strict=False))
         series = [argument for argument, parameter in pairs if parameter == "series"]
         for argument, parameter in pairs:
             if wanted := _misfit(argument, parameter):
@@ -128,6 +155,8 @@ def _misfit(argument: Node, parameter: str | tuple[str, ...]) -> str | None:
         return "a whole number of periods, one or more"
     if parameter == "positive" and not 0 < number < math.inf:
         return "a positive number"
+    if parameter == "country" and argument.kind not in ("word", "column"):
+        return "a country"
     if isinstance(parameter, tuple) and (argument.kind not in ("word", "column") or argument.value not in parameter):
         return " or ".join(parameter)
     return None

@@ -98,3 +98,35 @@ def test_bad_expressions_say_why(text, message):
 def test_any_text_is_evaluated_or_refused(tokens):
     with suppress(RefusedError, NoDataError):
         assert not np.isinf(evaluate("".join(tokens))).any()
+
+
+def for_the_euro_area(text):
+    countries = {"FRA": A, "DEU": B.where(B.index > 1981), "EA": np.nan * A}
+    frame = pd.concat(
+        pd.DataFrame({"country": code, "period": a.index.astype(str), "a": a}) for code, a in countries.items()
+    )
+    panel, tree = Panel.from_frame(frame.assign(b=1.0).reset_index(drop=True), "file.csv"), parse(text)
+    check_tree(tree, panel.columns, panel.name)
+    masks = select_periods(panel, None, None, ())
+    return cut_sample(panel.histories("EA")[None], "EA", None, {"x": tree}, *masks, "inside")
+
+
+def test_a_total_sums_named_countries_where_all_have_values():
+    sample = for_the_euro_area("total(log(a), 'France', DE)")
+    assert str(sample.start) == "1982"
+    np.testing.assert_allclose(sample["x"], np.log(A * B)[2:])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("total(a, FRA, FR)", "names FRA twice"),
+        ("total(a, FRA, ITA)", "'ITA', which file.csv lacks"),
+        ("total(a, 3)", "should be a country"),
+        ("total(a)", "wrong number of arguments"),
+        ("total(log(-a), FRA)", "for FRA in 'total', '-a' is"),
+    ],
+)
+def test_a_faulty_total_is_refused(text, message):
+    with pytest.raises(RefusedError, match=message):
+        for_the_euro_area(text)
