@@ -7,6 +7,7 @@ from typing import Self
 import pandas as pd
 
 from estimators.data import Array, Sample
+from estimators.periods import FREQUENCY_NAMES
 from tasks.inputs.countries import country_code
 from tasks.inputs.reading.assembly import Observations, find_table, observe
 from tasks.inputs.reading.frames import frame_grid
@@ -24,13 +25,27 @@ class History:
     unit: int
 
     def column(self, name: str) -> Array:
+        """A series of the panel's own frequency."""
+        if name in self.panel.annual_columns:
+            frequency = FREQUENCY_NAMES[self.panel.start.frequency]
+            raise RefusedError(
+                f"'{name}' is annual, among {frequency} data. Make it {frequency} with chow_lin({name}, INDICATOR), "
+                "or add 'convert: {to: annual, by: mean}' to the data source."
+            )
+        return self.figures(name)
+
+    def figures(self, name: str) -> Array:
+        """Any column. An annual one has the year's figure in each of its periods."""
         panel = self.panel
         if fault := panel.faults.get((name, panel.units[self.unit])):
             raise RefusedError(fault)
         return panel.values[panel.columns.index(name), self.unit].copy()
 
 
+@dataclass(frozen=True)
 class Panel(Observations):
+    annual_columns: frozenset[str] = frozenset()  # joined to quarters or months from an annual source
+
     @classmethod
     def from_table(cls, table: Table, name: str, reading: Reading) -> Self:
         return cls(**vars(observe(table, name, reading)))

@@ -50,7 +50,9 @@ def keep_columns(panels: Sequence[Panel], names: Sequence[str]) -> list[Panel]:
 def convert(panels: Sequence[Panel], request: Convert) -> list[Panel]:
     if isinstance(request.by, dict):
         _require(panels, list(request.by), "convert")
-    return [_convert(panel, request) for panel in panels]
+    finest = max(panel.start.frequency for panel in panels)
+    # An annual part beside finer ones stays annual: `join` makes it a column for chow_lin.
+    return [panel if panel.start.frequency == 1 < finest else _convert(panel, request) for panel in panels]
 
 
 def _convert(panel: Panel, request: Convert) -> Panel:
@@ -66,6 +68,7 @@ def _convert(panel: Panel, request: Convert) -> Panel:
         methods = {panel.column_named(name): method for name, method in request.by.items()}
     else:
         methods = dict.fromkeys(panel.columns, request.by)
+    methods |= dict.fromkeys(panel.annual_columns, "last")
     if unset := [name for name in panel.columns if name not in methods and name not in panel.text_columns]:
         raise RefusedError(
             f"'convert' does not say what to do with '{unset[0]}'. Add it under 'by', or leave it out with 'columns'."
@@ -80,13 +83,21 @@ def _convert(panel: Panel, request: Convert) -> Panel:
             values[column] /= ratio
         elif methods.get(name) == "last":
             values[column] = np.where(np.isnan(values[column]), np.nan, blocks[column, :, :, -1])
-    return replace(panel, start=Period(panel.start.ordinal // ratio, frequency), values=values)
+    start = Period(panel.start.ordinal // ratio, frequency)
+    return replace(
+        panel, start=start, values=values, annual_columns=panel.annual_columns if frequency > 1 else frozenset()
+    )
 
 
 def join(panels: Sequence[Panel], name: str) -> Panel:
     """Every country, period and variable of any part. A part without sectors holds for each sector of its country."""
     if len(panels) == 1:
         return panels[0]
+    finer = [panel for panel in panels if panel.start.frequency > 1]
+    if finer:
+        _check_one_frequency(finer)
+        frequency = finer[0].start.frequency
+        panels = [_repeat_years(panel, frequency) if panel.start.frequency == 1 else panel for panel in panels]
     _check_joinable(panels)
     own_units = {unit for panel in panels for unit in panel.units}
     sectoral = {unit for unit in own_units if unit[1] is not None}
@@ -117,19 +128,42 @@ def join(panels: Sequence[Panel], name: str) -> Panel:
                 if fault := panel.faults.get((title, panel.units[origin])):
                     faults[title, units[target]] = fault
     text = frozenset().union(*(panel.text_columns for panel in panels))
-    return Panel(name, start, tuple(columns), tuple(units), values, faults, text)
+    annual = frozenset().union(*(panel.annual_columns for panel in panels))
+    return Panel(name, start, tuple(columns), tuple(units), values, faults, text, annual_columns=annual)
 
 
-def _check_joinable(panels: Sequence[Panel]) -> None:
+def _repeat_years(panel: Panel, frequency: int) -> Panel:
+    """An annual panel on quarters or months, each of which holds its year's figure."""
+    limits.check_cells(len(panel.units) * panel.length * frequency, len(panel.columns), panel.name)
+    return replace(
+        panel,
+        start=Period(panel.start.ordinal * frequency, frequency),
+        values=np.repeat(panel.values, frequency, axis=2),
+        annual_columns=frozenset(panel.columns),
+    )
+
+
+def _check_one_frequency(panels: Sequence[Panel]) -> None:
     first = panels[0]
     for panel in panels[1:]:
         if panel.start.frequency != first.start.frequency:
             one, other = (FREQUENCY_NAMES[part.start.frequency] for part in (first, panel))
-            lower = FREQUENCY_NAMES[min(part.start.frequency for part in panels)]
             raise RefusedError(
                 f"{first.name} is {one} and {panel.name} is {other}. "
-                f"Add 'convert: {{to: {lower}, by: mean}}', or by sum or last."
+                "Add 'convert: {to: quarterly, by: mean}', or by sum or last."
             )
+
+
+def _check_joinable(panels: Sequence[Panel]) -> None:
+    annual = {name: panel for panel in panels for name in panel.annual_columns - panel.text_columns}
+    for panel in panels:
+        if both := sorted(annual.keys() & set(panel.columns) - panel.annual_columns):
+            raise RefusedError(
+                f"'{both[0]}' is annual in {annual[both[0]].name}, but not in {panel.name}. Give one another name "
+                "with 'rename', or add 'convert: {to: annual, by: mean}', or by sum or last."
+            )
+    first = panels[0]
+    for panel in panels:
         if (UNNAMED in panel.groups) != (UNNAMED in first.groups):
             unnamed = panel if UNNAMED in panel.groups else first
             raise RefusedError(f"{unnamed.name} names no country, so it joins no other's rows. Set its 'country'.")
@@ -156,4 +190,5 @@ def _with_columns(panel: Panel, names: dict[str, str]) -> Panel:
         values=panel.values if tuple(names) == panel.columns else panel.values[[positions[name] for name in names]],
         faults={(names[name], unit): fault for (name, unit), fault in panel.faults.items() if name in names},
         text_columns=frozenset(names[name] for name in panel.text_columns if name in names),
+        annual_columns=frozenset(names[name] for name in panel.annual_columns if name in names),
     )

@@ -14,6 +14,7 @@ FILES = {
     "more.csv": "country,period,gdp\nAUT,2000Q2,2\nAUT,2000Q4,4\n",
     "revised.csv": "country,period,gdp\nAUT,2000Q2,2.5\n",
     "prices.csv": "date;cpi\n" + "".join(f"2000-{month:02}-01;{month},5\n" for month in range(1, 6)),
+    "years.csv": "country,period,pop,gdp\nAUT,2000,8,3\nAUT,2001,9,4\n",
     "sectors.csv": "country,sector,period,hours\nAUT,A,2000Q1,7\nAUT,F,2000Q1,8\n",
     "broken.csv": "country,period,pay\nBEL,2000Q1,1\nBEL,2000Q2,1x\n",
 }
@@ -71,6 +72,16 @@ def test_a_country_level_file_holds_for_every_sector(joined):
     assert [found[name, "AUT", sector, "2000Q1"] for name in ("hours", "gdp") for sector in "AF"] == [7, 8, 1, 1]
 
 
+def test_an_annual_part_is_marked_and_never_passes_for_quarters(joined):
+    parts = ["output.csv", {"path": "years.csv", "columns": ["pop"]}]
+    history = joined(*parts, rename={"pop": "people"}).panel.histories("AUT")[None]
+    assert history.figures("people").tolist() == [8] * 4 + [9] * 4
+    with pytest.raises(RefusedError, match=r"'people' is annual, among quarterly data. .*chow_lin"):
+        history.column("people")
+    yearly = joined({"join": [{"path": "output.csv"}, parts[1]]}, convert={"to": "annual", "by": "sum"})
+    assert yearly.panel.histories("AUT")[None].column("pop").tolist() == [8, 9]
+
+
 def test_columns_keeps_only_those_named(joined):
     assert joined("output.csv", "broken.csv", columns=["GDP"]).panel.columns == ("gdp",)
 
@@ -83,6 +94,7 @@ def test_columns_keeps_only_those_named(joined):
         (["output.csv", "prices.csv"], {"convert": {"to": "annual", "by": "sum"}}, "prices.csv names no country"),
         (["output.csv", "broken.csv"], {"convert": {"to": "annual", "by": {"gdp": "sum"}}}, "what to do with 'pay'"),
         (["output.csv", "broken.csv"], {"rename": {"pay": "wage"}}, "broken.csv, row 3: 'pay' is '1x'"),
+        (["output.csv", "years.csv"], {}, "'gdp' is annual in years.csv, but not in output.csv"),
         (["output.csv"], {"rename": {"gpd": "y"}}, "no variable 'gpd' for 'rename'. Did you mean 'gdp'"),
         (["output.csv"], {"filter": {"country": "AUS"}}, "no country 'AUS' for 'filter'. Did you mean 'AUT'"),
         (["output.csv"], {"frequency": "annual"}, "To change it, use 'convert'"),
