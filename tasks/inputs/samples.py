@@ -66,7 +66,7 @@ def cut_sample(
     problems.refuse_if_any()
     if lacking := [name for name, mask in present.items() if not (mask & ~excluded).any()]:
         columns = {node.value for name in lacking for node in series[name].walk() if node.kind == "column"}
-        empty = sorted(c for c in columns & set(history.panel.columns) if np.isnan(history.column(c)[window]).all())
+        empty = sorted(c for c in columns & set(history.panel.columns) if np.isnan(history.figures(c)[window]).all())
         raise NoDataError(f"{history.panel.name} has no values of {_quoted(empty or lacking)} in the sample")
     covered = np.flatnonzero((np.any if gaps == "anywhere" else np.all)(list(present.values()), axis=0))
     if not (usable := covered[~excluded[covered]]).size:

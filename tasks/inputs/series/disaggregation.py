@@ -5,6 +5,8 @@
 X is a constant and the indicator, C sums, averages or picks within each year, and V is the covariance of u.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimators.data import Array
@@ -26,7 +28,8 @@ def chow_lin(evaluator: Evaluator, needed: Array, annual: Node, indicator: Node,
         )
     year = (start.ordinal + np.arange(len(needed))) // frequency
     wanted = np.isin(year, year[evaluator.sample | needed])
-    given, related = evaluator.evaluate(annual, wanted), evaluator.evaluate(indicator, wanted)
+    given = replace(evaluator, annual=True).evaluate(annual, wanted)
+    related = replace(evaluator, annual=False).evaluate(indicator, wanted)
     totals = {}
     for label in np.unique(year[wanted & ~np.isnan(given)]):
         values = given[(year == label) & ~np.isnan(given)]

@@ -41,6 +41,7 @@ class Evaluator:
     functions: Mapping[str, Function]
     sample: Array  # the periods that two-sided filters may see
     strict: bool = True  # if not, bad values become 1: enough to find out which periods have data
+    annual: bool = False  # inside chow_lin's first argument, where an annual source's columns may stand
 
     @property
     def start(self) -> Period:
@@ -51,7 +52,7 @@ class Evaluator:
         if node.kind == "number":
             return np.full(len(needed), float(node.value))
         if node.kind == "column":
-            return self.history.column(node.value)
+            return self.history.figures(node.value) if self.annual else self.history.column(node.value)
         if node.kind == "call":
             function = self.functions[node.value]
             arguments = [_argument(*pair) for pair in function.pair(node.arguments)]
