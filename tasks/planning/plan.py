@@ -141,7 +141,7 @@ class _AnalysisPlanner:
 
     def _recipe(self, variant: str | None, country: str | None) -> _Recipe | None:
         settings = self.study.resolve(self.name, variant, country, self.problems)
-        layer, sources = settings.layer, self.study.document.values["data"]
+        layer, sources = settings.layer, self.study.document.values.get("data") or {}
         source = layer.data or (next(iter(sources)) if len(sources) == 1 else None)
         if source not in sources:
             cause = f"there is no data source '{source}'" if source else "'data' is missing"
