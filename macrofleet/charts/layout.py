@@ -63,7 +63,8 @@ def make_chart(view: View, rows: pd.DataFrame, tests: pd.DataFrame, across: pd.D
     if rows["span"].notna().any():  # only like spans are ranked together, and each chart says which it has
         splits.append("span")
     rows = rows.assign(
-        line=_names(rows, [k for k in lines if rows[k].nunique(dropna=False) > 1]), panel=_names(rows, splits)
+        line=_names(rows, [k for k in lines if rows[k].nunique(dropna=False) > 1], view),
+        panel=_names(rows, splits, view),
     )
     if "country" in splits:
         rows = rows.iloc[pd.factorize(rows["country"], use_na_sentinel=False)[0].argsort(kind="stable")]
@@ -88,13 +89,18 @@ def _axis(view: View, rows: pd.DataFrame) -> str:
     return {"path": "period", "response": "horizon", "ranking": "country"}.get(view.kind, "")
 
 
-def _names(rows: pd.DataFrame, keys: list[str]) -> pd.Series | str:
+def _names(rows: pd.DataFrame, keys: list[str], view: View) -> pd.Series | str:
     if not keys:
         return ""
     groups = rows.groupby(keys, dropna=False, sort=False).ngroup()
     firsts = rows.loc[~groups.duplicated(), keys].itertuples(index=False)
     names = [
-        ", ".join(key_text(key, value) for key, value in zip(keys, row, strict=True) if pd.notna(value))
+        ", ".join(_text(view, key, value) for key, value in zip(keys, row, strict=True) if pd.notna(value))
         for row in firsts
     ]
     return groups.map(dict(zip(groups.drop_duplicates(), (name or "all" for name in names), strict=True)))
+
+
+def _text(view: View, key: str, value: object) -> str:
+    text = key_text(key, value)
+    return view.labels.get(text, text) if key in ("variable", "shock") else text

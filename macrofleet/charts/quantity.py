@@ -24,7 +24,8 @@ def chart_of(run: StoredRun, quantity: str, where: dict[str, list[Any]]) -> Char
             f"'{quantity}' is in several analyses. Add analysis= one of {', '.join(rows['analysis'].unique())}."
         )
     analysis = next(iter(rows["analysis"]), "")
-    declared = (View(**view) for view in run.ending["views"].get(analysis, []))
+    declared = [View(**view) for view in run.ending["views"].get(analysis, [])]
+    labels = {name: words for view in declared for name, words in view.labels.items()}
     view = next(
         (v for v in declared if v.kind not in (*TABLE_KINDS, "density") and list(v.quantities) == [quantity]), None
     )
@@ -38,7 +39,9 @@ def chart_of(run: StoredRun, quantity: str, where: dict[str, list[Any]]) -> Char
             view = View(title, "response", [quantity], where={"period": ["last", None]}, lines=["period"])
         else:
             view = View(title, "path" if rows["period"].notna().any() else "ranking", [quantity])
-    view = replace(view, title=f"{title_of(run, analysis)}: {view.title}", where={**view.where, **periods})
+    view = replace(
+        view, title=f"{title_of(run, analysis)}: {view.title}", where={**view.where, **periods}, labels=labels
+    )
     rows = select(view, rows)
     if rows.empty:
         raise RefusedError(f"No row of '{quantity}' has {where}. Look at Run.estimates for the keys that it has.")

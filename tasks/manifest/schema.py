@@ -57,6 +57,7 @@ class Analysis(Layer):
     description: Description = ""
     seed: int | None = Field(None, ge=0)  # by default, the manifest's
     countries: Annotated[list[str], Listed, Field(min_length=1)] | None = None
+    quantities: Annotated[list[str], Listed, Field(min_length=1)] | None = None  # those to keep; by default all
     weights: dict[str, NonNegativeFloat] | str | None = None
     variants: dict[str, Layer] = Field(default_factory=dict)
     overrides: dict[str, Layer] = Field(default_factory=dict)
