@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from estimators.data import Array
 
@@ -14,12 +15,14 @@ Function = Callable[[Array], float]
 
 MOST_ITERATIONS = 1000
 _LONGEST_MOVE = 2.0
+_STEEP = 0.1  # the squared slope, in log points a conditional standard deviation, that no peak has
 
 
 class Peak(NamedTuple):
     position: Array
     height: float
     converged: bool
+    stalled: bool = False  # it could not move, although the ground still rises: a cliff is in the way
 
 
 def climb(function: Function, position: Array, tolerance: float, covariance: Array | None = None) -> Peak:
@@ -34,7 +37,8 @@ def climb(function: Function, position: Array, tolerance: float, covariance: Arr
             move, reached = _line_search(function, position, height, gradient, direction)
         if reached - height < tolerance / 10:  # arrived or misled: forget the curvature, and see if that helps
             if height - restarted_at < 100 * tolerance:
-                return Peak(position, height, True)
+                stalled = bool(((gradient * conditional_sd(function, position)) ** 2).sum() > _STEEP)
+                return Peak(position, height, not stalled, stalled)
             inverse, restarted_at = _rough_covariance(function, position), height
             continue
         position, height, before = position + move, reached, gradient
@@ -43,6 +47,23 @@ def climb(function: Function, position: Array, tolerance: float, covariance: Arr
             projection = np.eye(len(move)) - np.outer(move, before - gradient) / bend
             inverse = projection @ inverse @ projection.T + np.outer(move, move) / bend
     return Peak(position, height, False)
+
+
+def wander(function: Function, position: Array, steps: int, rng: Generator) -> Array:
+    """The best point of a Metropolis walk, one coordinate at a time. It gets along a cliff, as a gradient cannot."""
+    height, scales = function(position), conditional_sd(function, position)
+    best, highest = position, height
+    for step in range(steps):
+        axis, trial = step % len(position), position.copy()
+        trial[axis] += scales[axis] * rng.standard_normal()
+        reached = function(trial)
+        accepted = reached - height > -rng.standard_exponential()
+        scales[axis] = min(scales[axis] * (1.4 if accepted else 0.8), _LONGEST_MOVE)
+        if accepted:
+            position, height = trial, reached
+        if height > highest:
+            best, highest = position, height
+    return best
 
 
 def _line_search(

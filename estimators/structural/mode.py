@@ -15,7 +15,7 @@ from numpy.random import Generator
 from estimators.contract import EstimationError
 from estimators.data import Array, Arrays
 from estimators.packing import pack
-from estimators.structural.climbing import Peak, climb, conditional_sd, negative_hessian
+from estimators.structural.climbing import Peak, climb, conditional_sd, negative_hessian, wander
 from estimators.structural.density import FAILURES, log_likelihood
 from estimators.structural.posterior import Posterior
 from estimators.structural.priors import LOWER, UPPER
@@ -26,6 +26,8 @@ _DISTINCT = 0.1  # peaks whose log densities differ by less are reported as one
 _RIVAL = 5.0  # a peak that is further below the best cannot hold the mode, and is not sampled
 _APART = 2.0  # standard deviations, within which two searches have found the same peak
 _MOST_PEAKS = 4
+_ESCAPES = 5  # walks that a stalled search may take
+_SWEEPS = 60  # over the parameters, in each
 
 
 class Peaks(NamedTuple):
@@ -62,7 +64,7 @@ def find_mode(posterior: Posterior, initial: Array, starts: int, rng: Generator)
     evaluate(posterior, posterior.theta(origin))
     points = [origin, *([_ease_in(posterior, origin)] if starts > 1 else [])]
     points += [_scatter(posterior, origin, rng) for _ in range(starts - 2)]
-    ends = sorted((climb(posterior.log_density, point, 1e-5) for point in points), key=lambda peak: -peak.height)
+    ends = sorted((_search(posterior, point, rng) for point in points), key=lambda peak: -peak.height)
     peaks, heights = _rivals(posterior, ends), np.array([end.height for end in ends])
     modes = [
         climb(lambda position: posterior.log_kernel(posterior.theta(position)), centre, 1e-9, covariance)
@@ -86,8 +88,22 @@ def find_mode(posterior: Posterior, initial: Array, starts: int, rng: Generator)
         "laplace": np.array(laplace),
         "unbounded_laplace": np.array(unbounded_laplace),
         "converged": np.array(mode.converged),
+        "stalled": np.array(mode.stalled),
         "heights": heights[np.r_[True, -np.diff(heights) > _DISTINCT]],
     }
+
+
+def _search(posterior: Posterior, point: Array, rng: Generator) -> Peak:
+    """Climb from `point`. A climb that stalls where the model stops solving walks away from there, and goes on."""
+    end = climb(posterior.log_density, point, 1e-5)
+    for _ in range(_ESCAPES):
+        if not end.stalled:
+            break
+        before = end.height
+        end = climb(posterior.log_density, wander(posterior.log_density, end.position, _SWEEPS * len(point), rng), 1e-5)
+        if end.height - before < _DISTINCT:
+            break
+    return end
 
 
 def _rivals(posterior: Posterior, ends: list[Peak]) -> Peaks:

@@ -33,7 +33,7 @@ def add_estimates(result: Result, priors: Sequence[Prior], arrays: Arrays, draws
         return np.array([found["theta"]])
 
     result.add_values("mode", {"estimate": found["theta"], "sd": found["sd"]}, variable=names)
-    result.notes += _mode_notes(names, found) + _peak_notes(found, chains)
+    result.notes += _mode_notes(names, found, sampled=bool(chains)) + _peak_notes(found, chains)
     if all(prior.shape for prior in priors):
         _add_marginal_likelihoods(result, arrays, draws)
     if not chains:
@@ -121,7 +121,7 @@ def _add_marginal_likelihoods(result: Result, arrays: Arrays, draws: Arrays) -> 
     result.draw_counts["marginal_likelihood"] = 1
 
 
-def _mode_notes(names: Sequence[str], found: Arrays) -> list[Note]:
+def _mode_notes(names: Sequence[str], found: Arrays, *, sampled: bool) -> list[Note]:
     notes = [
         Note("warning", f"The mode of '{name}' is on its bound, {value:.4g}. The data would take it further.")
         for name, value, bound in zip(names, found["theta"], found["on_bound"], strict=True)
@@ -133,7 +133,14 @@ def _mode_notes(names: Sequence[str], found: Arrays) -> list[Note]:
             "may not be identified, or the mode is at the edge of where the model solves."
         )
         notes.append(Note("warning", message))
-    if not found["converged"]:
+    if found["stalled"]:
+        message = (
+            "The search for the mode stalled while the posterior still rose, as it does at the edge of where the model "
+            "solves. What is reported as the mode is the best point found. Raise 'starts', or keep the priors off "
+            "that edge."
+        )
+        notes.append(Note("warning" if sampled else "not_converged", message))  # chains have tests of their own
+    elif not found["converged"]:
         message = f"The search for the mode was still climbing after {MOST_ITERATIONS} iterations. Try other starts."
         notes.append(Note("not_converged", message))
     return notes

@@ -148,3 +148,28 @@ def test_post_keynesian_modes(shared, variant):
     words = TRIAL[variant].split()
     for name, printed in zip(words[::2], words[1::2], strict=True):
         assert_close(mode[name], float(printed), 10.0 ** -len(printed.partition(".")[2]))
+
+
+def test_a_search_that_meets_the_edge_of_determinacy_goes_on_to_the_mode(shared):
+    changes = [
+        "sample.start=1980Q2",
+        "sample.end=2014Q3",
+        "options.starts=1",
+        "options.training=0",
+        "options.method=mode",
+    ]
+    plan = make_plan("euro-cycles", str(shared / "data"), [f"analyses.cycle_benchmark.{change}" for change in changes])
+    planned = next(planned for planned in plan.fits if planned.analysis == "cycle_benchmark")
+    found = planned.estimator.prepare(planned.data, planned.options, np.random.default_rng(0))
+    assert found["full.converged"]
+    assert found["full.log_likelihood"] == pytest.approx(-71, abs=1)
+
+
+def test_a_search_that_cannot_leave_the_edge_has_not_converged():
+    # The data want a response of p above 2 to x, which 1/(phi - 0.5) gives only where the model is indeterminate.
+    text = """var x p; varexo e; parameters phi;
+    model; x = 0.5*x(-1) + e; phi*p = p(+1) + x; end;
+    shocks; var e; stderr 1; end;
+    estimated_params; phi, normal_pdf, 1.5, 1; end;"""
+    result = fit(text, {"p": 10 * np.random.default_rng(0).standard_normal(50)}, method="mode", starts=1)
+    assert any(note.level == "not_converged" and "stalled" in note.message for note in result.notes)
