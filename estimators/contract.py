@@ -87,6 +87,10 @@ class Estimator(ABC, Generic[OptionsT]):
         """Rough seconds for `prepare` and for one step. They order the work and pace the progress bar."""
         return 0.1, 0.001
 
+    def size(self, data: Data, options: OptionsT) -> tuple[int, int]:
+        """Roughly, the numbers stored for one kept draw, and the rows of estimates. They forecast memory and disk."""
+        return 64, 10 * sum(sample.values.size for sample in data.samples)
+
     @abstractmethod
     def prepare(self, data: Data, options: OptionsT, rng: Generator) -> Arrays:
         """Do what is needed once per fit: least squares, a posterior mode, or the whole of a point estimate."""
