@@ -17,10 +17,10 @@ def runs(
     """List the runs in a store, oldest first."""
     from macrofleet.terminal.tables import console, duration, print_table
     from tasks.store.objects import Store
-    from tasks.store.runs import list_runs
+    from tasks.store.runs import StoredRun, list_runs
 
     opened = Store(store)
-    found = [run.overview() for run in list_runs(opened, study)] if opened.exists() else []
+    found = list(opened.each(StoredRun.overview, list_runs(opened, study))) if opened.exists() else []
     if as_json:
         print(json.dumps({"runs": found}, indent=2))
     elif found:

@@ -44,7 +44,9 @@ def gc(
     keep_days: Annotated[
         int | None, typer.Option(min=1, max=36500, metavar="DAYS", help="Keep every run younger than this.")
     ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would go, and remove nothing.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Name each file that would go, and remove nothing.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Remove the work that no kept or running run needs. With no --keep or --keep-days, every run is kept."""
@@ -58,7 +60,11 @@ def gc(
         print(json.dumps({"dry_run": dry_run} | found, indent=2))
         return
     removed, verb = found["removed"], "Would remove" if dry_run else "Removed"
+    for path in removed["paths"] if dry_run else ():
+        print(f"{verb} {path}")
     for run in removed["runs"]:
         print(f"{verb} run {run}")
     counts = f"runs: {len(removed['runs'])}, tasks: {removed['tasks']}, objects in all: {removed['objects']}"
     print(f"{verb} {decimal(removed['bytes'])} ({counts}). Runs kept: {len(found['kept_runs'])}.")
+    if foreign := found["foreign"]:
+        print(f"Files that macrofleet did not write are left alone: {len(foreign)}, such as {foreign[0]}.")

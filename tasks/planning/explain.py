@@ -2,7 +2,7 @@
 
 from tasks.planning.editions import choose_edition, in_edition
 from tasks.planning.fit import Fit
-from tasks.planning.ledger import Ledger
+from tasks.planning.ledger import Ledger, Standing
 from tasks.planning.plan import Plan
 from tasks.store.objects import Store
 from tasks.store.records import (
@@ -25,17 +25,20 @@ def explain(plan: Plan, store: Store, *, full: bool = False) -> list[Json]:
     store.exists()
     plan = in_edition(plan, choose_edition(store, plan.manifest.name, fresh="unused" if full else None))
     ledger = Ledger(store)
-    ledger.read_ahead(fit.summary(0).key for fit in plan.fits)
+
+    def look(fit: Fit) -> tuple[Standing, bool]:
+        standing = ledger.standing(fit)
+        chains = (task for task in standing.ready if task.kind == "chain")
+        return standing, any(WorkFolder(store, task.key).checkpoints() for task in chains)
+
     entries: list[Json] = []
     runs = (run.start_if_sound for run in reversed(list_runs(store, plan.manifest.name)))
     last_fits = next((start["fits"] for start in runs if start), [])
     earlier = {(fit["analysis"], fit["variant"], fit["country"]): fit["fingerprint"] for fit in last_fits}
-    for fit in plan.fits:
-        standing = ledger.standing(fit)
+    for fit, (standing, started) in zip(plan.fits, store.each(look, plan.fits), strict=True):
         todo, samples = len(standing.unfinished), fit.data.samples
         reason = "stored already"
         if todo:
-            started = any(task.kind == "chain" and WorkFolder(store, task.key).checkpoints() for task in standing.ready)
             reason = _why(fit, earlier.get((fit.analysis, fit.variant, fit.country)), standing.round)
             reason = "--full computes everything" if full else reason
             reason += "; resumes from checkpoints" if started else ""

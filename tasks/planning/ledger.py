@@ -33,9 +33,15 @@ class Ledger:
             self._records[key] = WorkFolder(self.store, key).completion()
         return self._records[key]
 
-    def read_ahead(self, keys: Iterable[str]) -> None:
-        """Fetch many records at once, which on S3 is much faster than one by one."""
-        for _ in self.store.each(self.record, set(keys) - self._records.keys()):
+    def read_ahead(self, fits: Iterable[Fit], *, finished_too: bool = False) -> None:
+        """Fetch the records that `standing` needs, many at once. `finished_too` adds those behind stored summaries."""
+
+        def read(fit: Fit) -> None:
+            last = self.standing(fit).round
+            for task in fit.tasks(last) if finished_too else ():
+                self.record(task.key)
+
+        for _ in self.store.each(read, fits):
             pass
 
     def enter(self, key: str, record: Completion) -> None:

@@ -30,7 +30,7 @@ class Dispatcher:
         self._meter = ProgressMeter(ledger.store, watch)
 
     def run_fits(self, fits: Collection[Fit]) -> None:
-        self.ledger.read_ahead(task.key for fit in fits for task in fit.tasks(0))
+        self.ledger.read_ahead(fits, finished_too=True)
         for fit in fits:
             self._advance(fit)
         if self._queue and self._executor is None:

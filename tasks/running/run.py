@@ -1,5 +1,6 @@
 """A whole run: record what it uses, compute what the store lacks, and gather the tables."""
 
+import logging
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -32,7 +33,7 @@ from tasks.store.records import (
     RunStart,
     RunStop,
 )
-from tasks.store.runs import StoredRun, mark_latest, new_run_id
+from tasks.store.runs import StoredRun, later_runs, mark_latest, new_run_id
 from tasks.store.tables import encode_table, to_table
 
 # Given the store and the number of tasks ahead, beyond which more workers are no use.
@@ -74,15 +75,23 @@ def run_plan(
             results = _compute(run, plan, open_executor, report, verify)
             results["files"] |= inputs
             ending: RunEnd = {**results, "finished": _now(), "seconds": round(time.monotonic() - began, 3)}
-            store.write_record(run.path("done.json"), ending)
-            if ending["status"] != "failed":
-                mark_latest(run, ending)
+            _finish(run, ending, lease)
         except BaseException as error:
             _record_stop(run, error)
             if isinstance(error, StoreError):
                 raise HaltedError(str(error)) from None
             raise
     return StoredRun(store, run.id)
+
+
+def _finish(run: StoredRun, ending: RunEnd, lease: Lease) -> None:
+    lease.check()
+    # The lease sees a successor only while that is still running.
+    if lease.has_lapsed and (successors := later_runs(run)):
+        raise HaltedError(f"Its lease ran out, and run {successors[-1].id} has taken over.")
+    run.store.write_record(run.path("done.json"), ending)
+    if ending["status"] != "failed" and (latest := mark_latest(StoredRun(run.store, run.id))).id != run.id:
+        logging.getLogger("macrofleet").warning("latest.json stays at run %s, which read its data later.", latest.id)
 
 
 def _compute(

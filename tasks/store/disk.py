@@ -9,9 +9,15 @@ from pathlib import Path
 
 class Disk:
     threads = 1
+    deleted_at_once = 256
 
     def get(self, path: str) -> bytes:
         return Path(path).read_bytes()
+
+    def get_range(self, path: str, start: int, stop: int) -> bytes:
+        with Path(path).open("rb") as file:
+            file.seek(start)
+            return file.read(stop - start)
 
     def put(self, path: str, content: bytes | Path) -> None:
         """There is no fsync. What a power cut truncates fails its digest, and is computed again."""
@@ -42,10 +48,10 @@ class Disk:
                     sizes[path.as_posix()] = path.stat().st_size
         return sizes
 
-    def delete(self, path: str) -> None:
-        Path(path).unlink()
+    def delete(self, paths: list[str]) -> None:
+        for path in paths:
+            Path(path).unlink(missing_ok=True)
 
     def prune(self, folder: str) -> None:
-        for parent, _, _ in os.walk(folder, topdown=False):
-            with suppress(OSError):  # it is not empty
-                Path(parent).rmdir()
+        with suppress(OSError):  # it is not empty
+            Path(folder).rmdir()

@@ -133,6 +133,7 @@ class Lease:
         while not self._released.wait(RENEW_SECONDS):
             try:
                 expired_at = self._expires
+                self._lapsed = self.has_lapsed  # before the renewal hides it
                 self._write(store, held=True)
                 if unchecked := unchecked or time.time() > expired_at:
                     self._lapsed = True

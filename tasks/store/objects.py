@@ -7,16 +7,16 @@ import logging
 import os
 import random
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
-from itertools import islice
-from multiprocessing.pool import ThreadPool
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from tasks.problems import RefusedError
 from tasks.store.disk import Disk
-from tasks.store.filesystem import open_location
+from tasks.store.filesystem import BusyError, open_location
 
 if TYPE_CHECKING:
     from tasks.store.s3 import Bucket
@@ -25,7 +25,9 @@ FORMAT_VERSION = 1
 FIRST_CONTACT_SECONDS = 3.0  # the patience for a store that has yet to show that it works
 
 _PATIENCE = "MACROFLEET_STORE_PATIENCE"
+_BUSY_SECONDS = 30.0  # at first contact, for a server that answers but is busy
 _LONGEST_PAUSE = 5.0
+_LONGEST_INDENTED = 2**20  # bytes of a record. Indenting takes many times its size in memory
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
 Record = TypeVar("Record", bound=Mapping[str, object])  # one of those in `records`
@@ -64,7 +66,8 @@ def digest_of(value: Any) -> str:
 def shared_settings() -> dict[str, str]:
     """The store settings that other processes of a run take from this one if they have none. Never a credential."""
     endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")
-    settings = {"AWS_ENDPOINT_URL": endpoint, _PATIENCE: os.environ.get(_PATIENCE)}
+    settings = {"AWS_ENDPOINT_URL": endpoint}
+    settings |= {name: os.environ.get(name) for name in ("AWS_REGION", "AWS_DEFAULT_REGION", _PATIENCE)}
     return {name: value for name, value in settings.items() if value}
 
 
@@ -138,6 +141,17 @@ class Store:
             raise DamagedError(name)
         return content
 
+    def read_range(self, name: str, start: int, stop: int) -> bytes:
+        """Part of an object, which the caller must check against a digest."""
+
+        def get() -> bytes:
+            try:
+                return self._medium.get_range(self._path(name), start, stop)
+            except FileNotFoundError:
+                raise DamagedError(name) from None
+
+        return self.persist("read", get)
+
     def write_record(self, name: str, record: Record) -> Record:
         """Write a record, unless a sound one is there already. Returns the one that stands."""
         standing = self.read_record(name, type(record))
@@ -145,8 +159,10 @@ class Store:
 
     def replace_record(self, name: str, record: Record) -> Record:
         """For the few records that are meant to change. Returns it as a reader will see it."""
-        plain = json.loads(json.dumps(record))
-        self.write(name, json.dumps(plain | {"checksum": digest_of(plain)}, indent=1).encode())
+        text = json.dumps(record)
+        plain, indent = json.loads(text), 1 if len(text) <= _LONGEST_INDENTED else None
+        del text
+        self.write(name, json.dumps(plain | {"checksum": digest_of(plain)}, indent=indent).encode())
         return plain
 
     def read_record(self, name: str, kind: type[Record]) -> Record | None:
@@ -167,43 +183,59 @@ class Store:
         return {path.removeprefix(f"{self._root}/"): size for path, size in found.items()}
 
     def remove(self, name: str) -> None:
-        def delete() -> None:
-            with suppress(FileNotFoundError):
-                self._medium.delete(self._path(name))
+        self.remove_all([name])
 
-        self.persist("written", delete)
+    def remove_all(self, names: Sequence[str], before_each_try: Callable[[], None] = lambda: None) -> None:
+        """In as few requests as may be. `before_each_try` may raise, if removing them is no longer safe."""
+
+        def delete(batch: Sequence[str]) -> None:
+            before_each_try()
+            self._medium.delete([self._path(name) for name in batch])
+
+        size = self._medium.deleted_at_once
+        for first in range(0, len(names), size):
+            self.persist("written", partial(delete, names[first : first + size]))
 
     def prune(self, folder: str) -> None:
         """Remove a folder, if it holds no object."""
         self._medium.prune(self._path(folder))
 
-    def each(self, request: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-        """Like `map`, but with several requests under way at once where that is faster."""
-        if self._medium.threads == 1:
+    def each(self, request: Callable[[Item], Value], items: Iterable[Item], at_once: int = 0) -> Iterator[Value]:
+        """Like `map`, but with several requests under way where that is faster. `at_once` limits them, if large."""
+        threads = min(self._medium.threads, at_once or self._medium.threads)
+        if threads == 1:
             yield from map(request, items)
             return
-        remaining = iter(items)
+        under_way: deque[AsyncResult[Value]] = deque()
         # Unlike an executor's, these threads do not keep an interrupted process alive while they wait out an outage.
-        with ThreadPool(self._medium.threads) as pool:
-            while batch := list(islice(remaining, 2 * self._medium.threads)):
-                yield from pool.map(request, batch, chunksize=1)
+        with ThreadPool(threads) as pool:
+            for item in items:
+                under_way.append(pool.apply_async(request, (item,)))
+                if len(under_way) >= 2 * threads:
+                    yield under_way.popleft().get()
+            while under_way:
+                yield under_way.popleft().get()
 
     def persist(self, verb: str, action: Callable[[], Value]) -> Value:
         """Repeat `action`, with growing pauses, for as long as it meets a fault that may pass."""
-        deadline, pause, warned = time.monotonic() + self.patience, 0.2, self.patience <= FIRST_CONTACT_SECONDS
+        began, pause, warned = time.monotonic(), 0.2, False
         while True:
             try:
                 return action()
             except OSError as error:
                 passing = isinstance(error, ConnectionError | TimeoutError) or error.errno in (*_FULL, errno.ESTALE)
                 fault = f"The store at {self.location} cannot be {verb} ({error.strerror or error})."
-                if not passing or time.monotonic() + pause > deadline:
+                busy_at_first = isinstance(error, BusyError) and self.patience == FIRST_CONTACT_SECONDS
+                patience = _BUSY_SECONDS if busy_at_first else self.patience
+                left = began + patience - time.monotonic()
+                if not passing or left <= 0:
                     raise StoreError(f"{fault} {self._way_out(error)}") from None
-            if not warned:
-                _log.warning("%s Trying again for up to %.0f s.", fault, self.patience)
+            if not warned and patience > FIRST_CONTACT_SECONDS:
+                _log.warning("%s Trying again for up to %.0f s.", fault, patience)
+                warned = True
             # Workers that failed together should not all come back together.
-            time.sleep(pause * random.uniform(0.5, 1))
-            pause, warned = min(2 * pause, _LONGEST_PAUSE), True
+            time.sleep(min(left, pause * random.uniform(0.5, 1)))
+            pause = min(2 * pause, _LONGEST_PAUSE)
 
     def _way_out(self, error: OSError) -> str:
         if error.errno in _FULL:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from tasks.problems import RefusedError, suggest
 from tasks.store.leases import is_live, read_claim, study_of
+from tasks.store.names import run_of
 from tasks.store.objects import DamagedError, Store
 from tasks.store.records import (
     Claim,
@@ -139,11 +140,31 @@ def new_run_id(study: str) -> str:
     return f"{study}-{now:%Y%m%dT%H%M%S}{now.microsecond // 1000:03}-{secrets.token_hex(2)}"
 
 
-def mark_latest(run: StoredRun, ending: RunEnd) -> None:
-    """Move the study's pointer to a complete run. Its paths start at the store's root, so a store can be moved."""
-    tables = {name.removesuffix(".parquet"): run.path(name) for name in ending["files"] if name.endswith(".parquet")}
-    pointer = Latest(run=run.id, status=ending["status"], finished=ending["finished"], tables=tables)
-    run.store.replace_record(f"studies/{run.study}/latest.json", pointer)
+def later_runs(run: StoredRun) -> list[StoredRun]:
+    """Those of its study that read their data after it did, oldest first."""
+    return [other for other in list_runs(run.store, run.study) if _age(other.id) > _age(run.id)]
+
+
+def mark_latest(run: StoredRun) -> StoredRun:
+    """Point the study at this complete run, or at a later one if there is one. Returns the one that stands.
+
+    The pointer cannot be written on a condition, and a process may freeze for any time before its write. So whoever
+    writes looks again afterwards, and mends the pointer if a later run has finished meanwhile.
+    """
+
+    def newest_complete(since: StoredRun) -> StoredRun | None:
+        return next((r for r in reversed(later_runs(since)) if r.end and r.end["status"] != "failed"), None)
+
+    newest = newest_complete(run) or run
+    while True:
+        ending = newest.ending
+        # Paths start at the store's root, so that a store can be moved.
+        tables = {n.removesuffix(".parquet"): newest.path(n) for n in ending["files"] if n.endswith(".parquet")}
+        pointer = Latest(run=newest.id, status=ending["status"], finished=ending["finished"], tables=tables)
+        run.store.replace_record(f"studies/{run.study}/latest.json", pointer)
+        if (later := newest_complete(newest)) is None:
+            return newest
+        newest = later
 
 
 def latest_complete(store: Store, study: str) -> str | None:
@@ -154,9 +175,13 @@ def latest_complete(store: Store, study: str) -> str | None:
 
 def list_runs(store: Store, study: str | None = None) -> list[StoredRun]:
     """Oldest first. Runs are found by their objects, since some S3 servers go on listing a folder that is empty."""
-    names = {name.split("/")[1] for name in store.sizes("runs")}
-    parts = sorted(((name.rsplit("-", 2), name) for name in names), key=lambda pair: pair[0][1:])
-    return [StoredRun(store, name) for split, name in parts if len(split) == 3 and study in (None, split[0])]
+    ids = sorted(filter(None, set(map(run_of, store.sizes("runs")))), key=_age)
+    return [StoredRun(store, run_id) for run_id in ids if study in (None, study_of(run_id))]
+
+
+def _age(run_id: str) -> list[str]:
+    """Sorts ids by their time."""
+    return run_id.rsplit("-", 2)[1:]
 
 
 def find_run(store: Store, reference: str, *, prefer_finished: bool = True) -> StoredRun:
@@ -164,7 +189,7 @@ def find_run(store: Store, reference: str, *, prefer_finished: bool = True) -> S
     runs = list_runs(store) if store.exists() else []
     if not runs:
         raise RefusedError(f"There is no run in {store.location}. Name the right store with --store.")
-    if named := (runs if reference == "latest" else list_runs(store, reference)):
+    if named := [run for run in runs if reference in ("latest", run.study)]:
         return next((run for run in reversed(named) if not prefer_finished or run.end), named[-1])
     matches = [run for run in runs if run.id.startswith(reference)]
     if len(matches) != 1:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from tasks.store.names import CHECKPOINT
 from tasks.store.objects import DamagedError, Store
 from tasks.store.records import (
     ChainPosition,
@@ -63,7 +64,7 @@ class WorkFolder:
 
     def checkpoints(self) -> list[int]:
         names = self.store.children(f"work/{self.key}")
-        return [int(name[11:-5]) for name in names if name.startswith("checkpoint-") and name.endswith(".json")]
+        return [int(match[1]) for name in names if (match := CHECKPOINT.fullmatch(name))]
 
     def restore(self) -> Checkpoint | None:
         """The latest checkpoint whose files are all sound. Its files become this folder's; later ones are dropped."""

@@ -11,9 +11,10 @@ import pytest
 
 from tasks.planning.explain import explain
 from tasks.planning.plan import make_plan
-from tasks.stopping import SignalledError, signals_deferred, stop_on_signals
+from tasks.stopping import HaltedError, SignalledError, signals_deferred, stop_on_signals
+from tasks.store import leases
 from tasks.store.objects import Store, StoreError
-from tasks.store.runs import find_run, latest_complete, list_runs
+from tasks.store.runs import find_run, latest_complete, list_runs, new_run_id
 from tasks.summaries.status import run_status
 from tests.support.processes import is_running, living_descendants
 from tests.support.servers import on_private_disk
@@ -211,3 +212,33 @@ def test_a_run_works_outside_the_main_thread(study):
     thread.start()
     thread.join()
     assert runs[0].status == "done"
+
+
+@pytest.mark.parametrize("frozen_before", ["tasks.parquet", "done.json", "latest.json"])
+def test_a_run_that_wakes_after_its_successor_has_finished_leaves_the_pointer_there(study, monkeypatch, frozen_before):
+    write, successors = Store.write, []
+    monkeypatch.setattr(leases, "LEASE_SECONDS", -1.0)  # as after a long freeze
+
+    def freezing(store, name, content):
+        if name.endswith(frozen_before) and not name.startswith("work/"):
+            monkeypatch.setattr(Store, "write", write)
+            study.data["XAB", 2003] += 1
+            study.save_data()
+            successors.append(study.run())
+        return write(store, name, content)
+
+    monkeypatch.setattr(Store, "write", freezing)
+    if frozen_before == "tasks.parquet":
+        with pytest.raises(HaltedError, match="has taken over"):
+            study.run()
+    else:
+        study.run()
+    assert latest_complete(study.store, "walk") == successors[0].id
+
+
+def test_a_job_that_starts_late_on_older_data_does_not_move_the_pointer(study, caplog):
+    submitted = new_run_id("walk")
+    later = study.run("seed=4")
+    assert study.run(run_id=submitted).status == "done"
+    assert latest_complete(study.store, "walk") == later.id
+    assert f"latest.json stays at run {later.id}" in caplog.text

@@ -1,3 +1,4 @@
+import re
 import threading
 
 import pytest
@@ -6,7 +7,9 @@ from tasks.problems import RefusedError
 from tasks.store import leases
 from tasks.store.garbage import collect_garbage
 from tasks.store.leases import COLLECTOR, Lease
+from tasks.store.names import TABLES
 from tasks.store.runs import list_runs, new_run_id
+from tasks.store.tables import SCHEMAS
 from tests.support.walk import TASKS, Walk, WalkStudy, wait_for
 
 
@@ -97,3 +100,48 @@ def test_nothing_is_removed_if_a_kept_runs_needs_are_unknown(study):
     with pytest.raises(RefusedError, match="the work that it needs is unknown"):
         collect_garbage(study.store)
     assert everything(study) == before
+
+
+@pytest.mark.parametrize("arrival", ["before the store", "after it"])
+def test_nobody_elses_file_is_removed(study, arrival):
+    root, digest = study.folder / "store", "0123456789abcdef" * 2
+    names = ["work/thesis/chapter 3.tex", "work/notes.txt", "runs/my-first-draft/done.json", "runs/2024-01-31"]
+    names += ["probes/soil.json", f"probes/{digest[:16]}.json", "leases/flat-rent-2024.json", "thesis.tex"]
+    names += [f"work/{digest}/model.parquet", f"work/{digest}/done.json"]  # another tool's, named like ours
+
+    def put(names):
+        for name in names:
+            (root / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / name).write_text('{"mine": true}')
+
+    put(names if arrival == "before the store" else [])
+    old, new = study.run(), study.run("seed=9")
+    names += [old.path("notes.docx"), old.path("mine.parquet"), old.path("copy/estimates.parquet")]
+    for run in (old, new):
+        chain = run.end["fits"][0]["chains"][0][0]
+        names += [f"work/{chain}/{name}" for name in ("plot.png", "download.partial", "checkpoint-old.json")]
+    put(name for name in names if not (root / name).exists())
+    (root / old.path("empty")).mkdir()
+    before = everything(study)
+
+    announced = study.ask("gc", "--store", "store", "--keep", 1, "--dry-run")
+    assert "did not write are left alone: 15" in study.ask("gc", "--store", "store", "--keep", 1)
+    assert all((root / name).read_text() == '{"mine": true}' for name in names)
+    assert (root / old.path("empty")).is_dir()
+    assert set(re.findall(r"Would remove (\S+/\S+)\n", announced)) == before - everything(study)
+    assert [run.id for run in list_runs(study.store)] == [new.id]
+    assert not (root / "work" / old.end["fits"][0]["summary"]).exists()
+    assert study.run("seed=9", verify=True).end["tasks"]["computed"] == 0
+
+
+def test_every_table_has_a_name_that_gc_knows():
+    assert set(TABLES) == set(SCHEMAS)
+
+
+def test_a_run_whose_lease_has_lapsed_keeps_its_marker_until_a_later_one_begins(study, monkeypatch):
+    monkeypatch.setattr(leases, "LEASE_SECONDS", -1.0)
+    marker, spared = "probes/0123456789abcdef.json", []
+    study.store.replace_record(marker, {})
+    study.run(watch=lambda _: spared.append(marker not in collect_garbage(study.store, dry_run=True).objects))
+    assert set(spared) == {True}
+    assert marker in collect_garbage(study.store, dry_run=True).objects
