@@ -56,15 +56,20 @@ def _lay_out_tests(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
 
 def _lay_out_estimates(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     """Countries down the side, unless a fit has so many numbers that they are better down the side themselves."""
+    rows = rows.iloc[pd.factorize(rows["country"])[0].argsort(kind="stable")]  # a country's variants stand together
+    spans_differ = rows["span"].nunique() > 1  # a single one goes in the legend
+    span_of_fit = rows.groupby(fit_keys)["span"]
+    if spans_differ and span_of_fit.nunique().max() == 1:
+        rows = rows.assign(span=span_of_fit.transform("first").fillna(""))
+        fit_keys = [*fit_keys, "span"]
     labelled = rows.assign(period=rows["when"], date=rows["period"])
     varying = [key for key in _KEYS if labelled[key].nunique(dropna=False) > 1] or ["quantity"]
-    spans_differ = rows["span"].nunique() > 1  # a single one goes in the legend
     by_fit: _Cells = {}
     by_variable: _Cells = {}
     for row in labelled.to_dict("records"):
         fit, names = tuple(row[key] for key in fit_keys), {k: key_text(k, row[k]) for k in varying if pd.notna(row[k])}
         text = (f"{row['date']}: " if row["when"] in ("first", "last") else "") + _estimate_text(row)
-        if spans_differ and pd.notna(row["span"]):
+        if spans_differ and "span" not in fit_keys and pd.notna(row["span"]):
             text += f" over {row['span']}"
         by_fit.setdefault(fit, {})[" ".join(names.values()) or key_text("quantity", row["quantity"])] = text
         variable = names.pop("variable", "")
