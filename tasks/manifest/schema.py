@@ -68,5 +68,5 @@ class Manifest(Settings):
     description: Description = ""
     seed: int = Field(0, ge=0)
     include: list[str] = Field(default_factory=list)  # spent before validation: see includes.py
-    data: dict[str, Source] = Field(min_length=1)
+    data: dict[str, Source] = Field(default_factory=dict)
     analyses: dict[str, Analysis] = Field(min_length=1)
