@@ -3,8 +3,11 @@
 import numpy as np
 
 from estimators.checks import constant_or_collinear
+from estimators.contract import EstimationError
 from estimators.data import Sample
+from estimators.models.tvp_var.design import first_period
 from estimators.models.tvp_var.options import Options
+from estimators.models.tvp_var.windows import choose_windows
 from estimators.var.lags import lag_matrix
 
 
@@ -37,12 +40,18 @@ def find_problems(sample: Sample, options: Options) -> list[str]:
         labels = [f"lag({name}, {lag})" for lag in range(1, options.lags + 1) for name in sample.names]
         where = "in the training sample, " if training else ""
         problems += [where + problem for problem in constant_or_collinear(rows, [*labels, *sample.names])[:1]]
+    try:
+        first = first_period(sample, options)
+        choose_windows(sample.start + first, len(sample) - first, options)
+    except EstimationError as error:
+        problems.append(str(error))
     return problems
 
 
 def _unknown_names(sample: Sample, options: Options) -> list[str]:
     named = {f"headline.{key}": getattr(options.headline, key) for key in ("variable", "shock")}
     named |= {f"multiplier.{key}": name for key, name in options.multiplier}
+    named |= {f"long_run_gap[{position}]": name for position, name in enumerate(options.long_run_gap or ())}
     problems = [
         f"option '{key}' is '{name}', which is not a series. Choose from {', '.join(sample.names)}."
         for key, name in named.items()

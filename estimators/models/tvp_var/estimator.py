@@ -10,6 +10,7 @@ from estimators.data import Arrays, Data
 from estimators.models.tvp_var import sweep, sweep_primiceri
 from estimators.models.tvp_var.checks import find_problems
 from estimators.models.tvp_var.design import Design, build_design
+from estimators.models.tvp_var.headline import rescaling
 from estimators.models.tvp_var.options import Options
 from estimators.models.tvp_var.priors import (
     Prior,
@@ -101,6 +102,8 @@ class TvpVar(Estimator[Options]):
         record = Record(
             volatility=np.empty((kept.sum(), dated, series)),
             headline_response=np.empty((kept.sum(), dated)),
+            shock_sd=np.empty((kept.sum(), dated)),
+            pass_through=np.empty((kept.sum(), dated)),
             parameter=np.empty((kept.sum(), parameters)),
             coefficient=np.empty((paths.sum(), periods, m), dtype=np.float32),
             impact=np.empty((paths.sum(), periods, series, series), dtype=np.float32),
@@ -117,7 +120,9 @@ class TvpVar(Estimator[Options]):
                 f"the sampler lost numerical precision between sweeps {step} and {step + n}. A series may be nearly "
                 "deterministic or on an extreme scale: rescale it, lower 'lags', or exclude its outliers."
             )
-        return current._asdict(), record._asdict()
+        draws = record._asdict()
+        draws["headline_response"] *= rescaling(draws.pop("shock_sd"), design.observed[:dated], options)
+        return current._asdict(), draws
 
     def summarise(self, model: Model[Options], draws: Arrays, rng: Generator) -> Result:
         return summarise(model, draws, rng)

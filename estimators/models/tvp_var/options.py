@@ -2,8 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from estimators.periods import PeriodText, WindowText
 from estimators.settings import Settings
 
 
@@ -45,7 +46,9 @@ class Primiceri(Settings):
     df_q: PositiveFloat | None = None
     df_w: PositiveFloat | None = None
     components: Literal[7, 10] = Field(7, description="Of the log χ² mixture. Seven are his; ten are more exact")
-    offset: float = Field(0.001, ge=0, description="Added to squared shocks before the logarithm, in the series' units")
+    offset: float | None = Field(
+        None, ge=0, description="Added to squared shocks before the logarithm. By default, relative to their variance"
+    )
 
 
 class Headline(Settings):
@@ -54,6 +57,13 @@ class Headline(Settings):
     variable: str | None = None
     shock: str | None = None
     horizon: int = Field(4, ge=0, le=200)
+
+
+class Compare(Settings):
+    """The windows whose averages are compared. By default, the first and the last five years with estimates."""
+
+    before: WindowText | None = None
+    after: WindowText | None = None
 
 
 class Multiplier(Settings):
@@ -70,16 +80,36 @@ class Options(Settings):
     horizon: int = Field(20, ge=0, le=200)
     forecast_horizon: int = Field(8, ge=0, le=200)
     headline: Headline = Headline()
+    shock_size: Literal["current", "average"] | PositiveFloat = Field(
+        "current", description="Behind the responses: a standard deviation, or a number in the shocked series' units"
+    )
+    compare: Compare = Compare()
+    split: PeriodText | None = Field(None, description="Compare all the periods before this one with all the rest")
+    long_run_gap: tuple[str, str] | None = Field(None, description="Report one long-run mean less the other")
     multiplier: Multiplier = Multiplier()
     shrinkage: Shrinkage = Shrinkage()
     paper: Paper = Paper()
     primiceri: Primiceri = Primiceri()
 
+    @field_validator("shock_size", mode="before")
+    @classmethod
+    def _known_size(cls, value: object) -> object:
+        if value in ("current", "average") or (isinstance(value, int | float) and value is not True and value > 0):
+            return value
+        raise ValueError(f"'{value}' is no size. Write current, average, or a positive number in the series' units")
+
     @model_validator(mode="after")
     def _hyperparameters_are_used(self) -> Self:
+        published = (Shrinkage(), Paper(), Primiceri(), Primiceri(offset=0.001))  # spelling these out sets nothing
         for prior in ("shrinkage", "paper", "primiceri"):
-            if prior != self.prior and getattr(self, prior) != type(getattr(self, prior))():
+            if prior != self.prior and getattr(self, prior) not in published:
                 raise ValueError(f"'{prior}' is set, but the prior is {self.prior}. Add 'prior: {prior}', or remove it")
+        return self
+
+    @model_validator(mode="after")
+    def _one_comparison(self) -> Self:
+        if self.split and self.compare != Compare():
+            raise ValueError("'split' and 'compare' both set the windows. Remove one of them")
         return self
 
     def headline_positions(self, names: tuple[str, ...]) -> tuple[int, int]:

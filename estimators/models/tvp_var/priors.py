@@ -12,6 +12,9 @@ from estimators.models.tvp_var.design import Design
 from estimators.models.tvp_var.options import Options
 from estimators.var.lags import lag_matrix
 
+# Of each shock's variance in the training sample. An offset c raises the mean of log χ² by about √(2πc).
+_RELATIVE_OFFSET = 1e-6
+
 
 class Prior(NamedTuple):
     """`shrinkage` and `paper`: diagonal drift, constant A, and AR(1) log variances around a level.
@@ -49,7 +52,7 @@ class TrainingPrior(NamedTuple):
     log_variance_covariance: Matrix
     w_scale: Matrix
     w_degrees: float
-    offset: float
+    offset: Vector  # (n,), added to squared shocks before the logarithm
     mixture: Matrix
 
 
@@ -132,6 +135,6 @@ def training_prior(sample: Sample, options: Options) -> TrainingPrior:
         log_variance_covariance=settings.k_sigma * np.eye(n),
         w_scale=settings.k_w**2 * w_degrees * np.eye(n),
         w_degrees=w_degrees,
-        offset=settings.offset,
+        offset=_RELATIVE_OFFSET * variances if settings.offset is None else np.full(n, settings.offset),
         mixture=SEVEN_COMPONENTS if settings.components == 7 else TEN_COMPONENTS,
     )

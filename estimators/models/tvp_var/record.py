@@ -26,7 +26,9 @@ class Record(NamedTuple):
     """Filled as a chain runs. The two paths are large, so fewer of them are kept, in single precision."""
 
     volatility: Tensor  # (draws, T, n)
-    headline_response: Matrix  # (draws, T)
+    headline_response: Matrix  # (draws, T), to one current standard deviation
+    shock_sd: Matrix  # (draws, T): that standard deviation
+    pass_through: Matrix  # (draws, T): the headline over the shocked series' own cumulative response
     parameter: Matrix  # (draws, parameters)
     coefficient: NDArray[np.float32]  # (paths, T, m)
     impact: NDArray[np.float32]  # (paths, T, n, n): the lower Cholesky factor of the residual covariance
@@ -54,6 +56,7 @@ def record_draw(design: Design, path: Matrix, root: Tensor, keep: Keep, row: int
             record.volatility[row, t, i] = design.scale[i] * math.sqrt(variance)
             response[0, i] = root[t, i, keep.shock]
         cumulative = response[0, keep.variable]
+        own = response[0, keep.shock]
         for h in range(1, keep.horizon + 1):
             for i in range(n):
                 value = 0.0
@@ -62,7 +65,10 @@ def record_draw(design: Design, path: Matrix, root: Tensor, keep: Keep, row: int
                         value += path[t, i * k + 1 + lag * n + j] * response[h - 1 - lag, j]
                 response[h, i] = value
             cumulative += response[h, keep.variable]
+            own += response[h, keep.shock]
         record.headline_response[row, t] = design.scale[keep.variable] * cumulative
+        record.shock_sd[row, t] = design.scale[keep.shock] * root[t, keep.shock, keep.shock]
+        record.pass_through[row, t] = record.headline_response[row, t] / (design.scale[keep.shock] * own)
 
 
 @kernel

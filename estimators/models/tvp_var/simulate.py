@@ -36,16 +36,21 @@ def simulate(rng: Generator, countries: Sequence[str], periods: int, series: int
         truth.add_point("volatility", volatility, country=country, period=dates, variable=names)
         labels = coefficient_names(names, 1)
         truth.add_point("coefficient", equations.reshape(periods, -1), country=country, period=dates, variable=labels)
-        responses = sum(np.linalg.matrix_power(equations[:, :, 1:], h) @ roots for h in range(_HEADLINE_HORIZON + 1))
-        truth.add_point(
-            "headline_response",
-            np.asarray(responses)[:, second, 0],
-            country=country,
-            period=dates,
-            variable=names[second],
-            shock=names[0],
-            horizon=_HEADLINE_HORIZON,
-        )
+        powers = [np.linalg.matrix_power(equations[:, :, 1:], h) for h in range(_HEADLINE_HORIZON + 1)]
+        cumulative = (np.sum(powers, axis=0) @ roots)[:, :, 0]
+        headlines = {"headline_response": cumulative[:, second]}
+        if second:
+            headlines["pass_through"] = cumulative[:, second] / cumulative[:, 0]
+        for quantity, path in headlines.items():
+            truth.add_point(
+                quantity,
+                path,
+                country=country,
+                period=dates,
+                variable=names[second],
+                shock=names[0],
+                horizon=_HEADLINE_HORIZON,
+            )
     return Simulation(Data(tuple(samples)), truth)
 
 

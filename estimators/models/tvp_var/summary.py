@@ -6,17 +6,21 @@ from numpy.random import Generator
 from estimators.contract import Model
 from estimators.data import Array, Arrays
 from estimators.models.tvp_var.design import first_period
+from estimators.models.tvp_var.headline import RATIOS, add_headline, rescaling
+from estimators.models.tvp_var.long_run import add_long_run_means
 from estimators.models.tvp_var.options import Options
 from estimators.models.tvp_var.views import views
+from estimators.outliers import extreme_residual_notes
 from estimators.periods import describe_runs
 from estimators.results import Note, Result
+from estimators.var.contributions import describe_contributions
 from estimators.var.decomposition import decompose
 from estimators.var.forecasts import continue_series
-from estimators.var.lags import coefficient_names
+from estimators.var.lags import coefficient_names, lag_matrix
 from estimators.var.responses import impulse_responses, variance_shares
-from estimators.var.stability import stable_draws
 
 _BLOCK = 1_000_000  # values summarised at a time, which bounds the memory used
+_LARGE_OFFSET = 0.1  # of a shock's variance
 
 
 def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
@@ -24,30 +28,21 @@ def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
     names, first = sample.names, first_period(sample, options)
     periods = sample.periods[first:]
     observed = model.arrays["observed"][: len(periods)]
-    result = Result(views=views(names, options), heavy_tailed=["multiplier", "long_run_mean"])
+    result = Result(views=views(names, options), heavy_tailed=["multiplier", "long_run_mean", "long_run_gap", *RATIOS])
 
     result.add_draws("volatility", draws["volatility"], monitor=True, period=periods, variable=names)
-    _add_headline(result, draws["headline_response"], names, periods, options)
+    add_headline(result, model, draws)
     _add_parameters(result, draws["parameter"], model)
 
     coefficient, impact = (draws[name].reshape(-1, *draws[name].shape[2:]) for name in ("coefficient", "impact"))
     labels = coefficient_names(names, options.lags)
     for block in _blocks(len(periods), coefficient[:, 0].size):
         result.add_draws("coefficient", coefficient[None, :, block], period=periods[block], variable=labels)
-    _add_responses(result, coefficient, impact, names, periods, options)
-    _add_long_run_means(result, coefficient, names, periods)
+    _add_responses(result, coefficient, impact, periods, model)
+    add_long_run_means(result, coefficient, names, periods, options)
 
     values = sample.values[first - options.lags :]
-    parts = decompose(values, observed, coefficient, impact)
-    for block in _blocks(len(periods), parts[:, 0].size):
-        result.add_draws(
-            "historical_decomposition",
-            parts[None, :, block],
-            period=periods[block],
-            variable=names,
-            shock=[*names, "baseline"],
-        )
-    del parts
+    _add_decomposition(result, decompose(values, observed, coefficient, impact), sample.values[first:], names, periods)
 
     if steps := options.forecast_horizon:
         extended = np.vstack([values, np.full((steps, len(names)), np.nan)])
@@ -59,32 +54,15 @@ def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
     if skipped := [sample.start + first + t for t in np.flatnonzero(~observed)]:
         message = f"a series or one of its lags is missing or excluded in {describe_runs(skipped)}"
         result.notes.append(Note("info", f"{message}. The filter carries the coefficients and volatilities across."))
+    residuals = _residuals(values, coefficient, options.lags)
+    advice = "Check the data, and list such periods under 'exclude'."
+    result.notes += extreme_residual_notes(residuals, sample.start + first, names, advice) + _offset_notes(model)
     return result
 
 
 def _blocks(periods: int, values_per_period: int) -> list[slice]:
     size = max(1, _BLOCK // values_per_period)
     return [slice(start, min(start + size, periods)) for start in range(0, periods, size)]
-
-
-def _add_headline(
-    result: Result, response: Array, names: tuple[str, ...], periods: list[str], options: Options
-) -> None:
-    variable, shock = (names[position] for position in options.headline_positions(names))
-    horizon = options.headline.horizon
-    change = response[:, :, -1] - response[:, :, 0]
-    for quantity, values, period in (("headline_response", response, periods), ("headline_change", change, None)):
-        result.add_draws(
-            quantity,
-            values,
-            monitor=True,
-            headline=True,
-            period=period,
-            variable=variable,
-            shock=shock,
-            horizon=horizon,
-        )
-    result.add_point("probability_of_fall", (change < 0).mean(), variable=variable, shock=shock, horizon=horizon)
 
 
 def _add_parameters(result: Result, parameter: Array, model: Model[Options]) -> None:
@@ -104,14 +82,18 @@ def _add_parameters(result: Result, parameter: Array, model: Model[Options]) -> 
 
 
 def _add_responses(
-    result: Result, coefficient: Array, impact: Array, names: tuple[str, ...], periods: list[str], options: Options
+    result: Result, coefficient: Array, impact: Array, periods: list[str], model: Model[Options]
 ) -> None:
+    names, options = model.data.only.names, model.options
+    shock_sd = np.einsum("dtss->sdt", impact[:, : len(periods)]).astype(np.float64)
+    factors = rescaling(shock_sd, model.arrays["observed"][: len(periods)], options).transpose(2, 0, 1)
     horizons = range(options.horizon + 1)
     numerator, denominator, shock = options.multiplier_positions(names)
     for block in _blocks(len(periods), impact[:, 0].size * len(horizons)):
         response = impulse_responses(coefficient, impact, block.start, block.stop, options.horizon)
+        shares = variance_shares(response)  # of the shocks as they were, whatever `shock_size`
+        response *= factors[block, None, :, None]
         cumulative = response.cumsum(axis=3)
-        shares = variance_shares(response)
         for quantity, values in (("irf", response), ("cumulative_irf", cumulative), ("fevd", shares)):
             draws = np.moveaxis(values, -1, 0)[None]
             result.add_draws(quantity, draws, period=periods[block], variable=names, shock=names, horizon=horizons)
@@ -121,21 +103,31 @@ def _add_responses(
             result.add_draws("multiplier", ratio[None], period=periods[block], horizon=horizons)
 
 
-def _add_long_run_means(result: Result, coefficient: Array, names: tuple[str, ...], periods: list[str]) -> None:
-    n, count = len(names), len(coefficient)
-    stable = stable_draws(coefficient, n)[:, : len(periods)]
-    means = np.full((count, len(periods), n), np.nan)
-    for t in range(len(periods)):
-        equations = coefficient[stable[:, t], t].astype(np.float64).reshape(-1, n, coefficient.shape[2] // n)
-        total = sum(equations[:, :, first : first + n] for first in range(1, equations.shape[2], n))
-        means[stable[:, t], t] = np.linalg.solve(np.eye(n) - total, equations[:, :, :1])[:, :, 0]
-    result.add_draws("long_run_mean", means[None], period=periods, variable=names)
-    share = 1 - stable.mean(axis=0)
-    result.add_point("explosive_share", share, period=periods)
-    if share.any():
-        worst = int(share.argmax())
-        message = (
-            f"{share.mean():.1%} of draws are explosive, and {share[worst]:.1%} in {periods[worst]}. "
-            "Long-run means leave them out; responses keep them, so read their quantiles at long horizons."
+def _add_decomposition(result: Result, parts: Array, totals: Array, names: tuple[str, ...], periods: list[str]) -> None:
+    result.draw_counts["historical_decomposition"] = len(parts)
+    for block in _blocks(len(periods), parts[:, 0].size):
+        values = describe_contributions(parts[:, block], totals[block])
+        shocks = [*names, "baseline"]
+        result.add_values("historical_decomposition", values, period=periods[block], variable=names, shock=shocks)
+
+
+def _residuals(values: Array, coefficient: Array, lags: int) -> Array:
+    """(T, n) at the mean of `coefficient` (draws, T or more, m). NaN where a value or a lag is missing."""
+    y, x, _ = lag_matrix(values, lags)
+    equations = coefficient[:, : len(y)].mean(axis=0, dtype=np.float64).reshape(*y.shape, -1)
+    return y - np.einsum("tik,tk->ti", equations, x)
+
+
+def _offset_notes(model: Model[Options]) -> list[Note]:
+    if model.options.prior != "primiceri":
+        return []
+    shares = model.arrays["offset"] / np.exp(model.arrays["log_variance_mean"])
+    return [
+        Note(
+            "warning",
+            f"'primiceri.offset' is {share:.2g} times the variance of the {name} shock in the training sample, so it "
+            "inflates that volatility and the responses to the shock. Leave it out, or lower it.",
         )
-        result.notes.append(Note("warning" if share[worst] > 0.5 else "info", message))
+        for name, share in zip(model.data.only.names, shares, strict=True)
+        if share > _LARGE_OFFSET
+    ]

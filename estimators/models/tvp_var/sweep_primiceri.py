@@ -129,7 +129,7 @@ def draw_volatilities(design: Design, prior: TrainingPrior, state: State, residu
             own[t], shock = state.log_variance[t, i], residual[i, t]
             for a in range(i):
                 shock += state.impact_path[t, i * (i - 1) // 2 + a] * residual[a, t]
-            log_squares[t] = log_square(shock, prior.offset)
+            log_squares[t] = log_square(shock, prior.offset[i])
         draw_components(prior.mixture, log_squares, design.observed, own, rng, signal[i], precision[i])
         for t in range(periods):
             y[t, i], root[t, i, i] = signal[i, t], 1.0 / math.sqrt(precision[i, t])

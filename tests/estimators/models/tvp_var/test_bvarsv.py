@@ -18,7 +18,7 @@ from estimators.schedule import Mcmc
 
 NAMES = ("inf", "une", "tbi")
 # bvarsv adds T degrees of freedom to Q and W from T - 1 differences. That is the same scale with one degree more.
-AS_BVARSV = Primiceri(df_q=41, k_q=0.01 * np.sqrt(40 / 41), df_w=5, k_w=0.01 * np.sqrt(4 / 5))
+AS_BVARSV = Primiceri(df_q=41, k_q=0.01 * np.sqrt(40 / 41), df_w=5, k_w=0.01 * np.sqrt(4 / 5), offset=0.001)
 # Its effective sample sizes (the smallest for a coefficient), from timing_p2_seed1.json.
 COEFFICIENT_ESS, MEDIAN_VOLATILITY_ESS = 397, 978
 

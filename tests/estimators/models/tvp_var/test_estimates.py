@@ -35,7 +35,12 @@ def test_simulated_drift_and_volatility_are_recovered():
     rows = pd.concat(tables).merge(truth, on=["country", *KEYS])
     rows["covered"] = rows["truth"].between(rows["q05"], rows["q95"])
     drifting = rows[rows["variable"] == "y2:y1.lag1"]
-    for part in (quantity(rows, "volatility"), quantity(rows, "headline_response"), drifting):
+    for part in (
+        quantity(rows, "volatility"),
+        quantity(rows, "headline_response"),
+        quantity(rows, "pass_through"),
+        drifting,
+    ):
         coverage = part.groupby("country")["covered"].mean()
         assert abs(coverage.mean() - 0.9) < 3 * coverage.sem()
         # The movements over time are recovered too: a constant model's estimates would not correlate with the truth.
@@ -77,13 +82,15 @@ def test_quantities_match_companion_matrix_algebra():
     check("irf", irf.mean(axis=0))
     check("cumulative_irf", cumulative.mean(axis=0))
     check("fevd", (squares / squares.sum(axis=2, keepdims=True)).mean(axis=0))
-    check("multiplier", (cumulative[:, 0, 2, 1:] / cumulative[:, 1, 2, 1:]).mean(axis=0))
+    check("multiplier", np.median(cumulative[:, 0, 2, 1:] / cumulative[:, 1, 2, 1:], axis=0))
     stable = np.abs(np.linalg.eigvals(companion[:, t])).max(axis=1) < 1
     constants = np.pad(equations[:, t, :, :1], ((0, 0), (0, 3), (0, 0)))
-    check("long_run_mean", np.linalg.solve(np.eye(6) - companion[:, t], constants)[stable, :n].mean(axis=0))
+    check("long_run_mean", np.median(np.linalg.solve(np.eye(6) - companion[:, t], constants)[stable, :n], axis=0))
     check("explosive_share", 1 - stable.mean())
     with_paths = np.s_[:, 3::4, t]
     np.testing.assert_allclose(draws["headline_response"][with_paths].ravel(), cumulative[:, 1, 0, 4], atol=1e-5)
+    ratio = cumulative[:, 1, 0, 4] / cumulative[:, 0, 0, 4]
+    np.testing.assert_allclose(draws["pass_through"][with_paths].ravel(), ratio, atol=1e-5)
     np.testing.assert_allclose(
         draws["volatility"][with_paths].reshape(20, n), np.linalg.norm(impact[:, t], axis=2), 1e-6
     )
@@ -92,7 +99,7 @@ def test_quantities_match_companion_matrix_algebra():
     state = np.tile(sample.values[1::-1].ravel(), (20, 1))[..., None]
     for step in range(t + 1):
         state = companion[:, step] @ state + np.pad(equations[:, step, :, :1], ((0, 0), (0, 3), (0, 0)))
-    np.testing.assert_allclose(rows[rows["shock"] == "baseline"]["estimate"], state[:, :n, 0].mean(axis=0))
+    np.testing.assert_allclose(rows[rows["shock"] == "baseline"]["q50"], np.median(state[:, :n, 0], axis=0))
 
 
 def test_forecasts_centre_on_the_var_and_keep_drifting():

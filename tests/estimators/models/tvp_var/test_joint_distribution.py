@@ -14,7 +14,9 @@ from tests.support.geweke import joint_distribution_score
 T = 9
 OBSERVED = np.array([True] * 4 + [False] + [True] * 3 + [False])
 NOTHING = Keep(np.zeros(1, dtype=bool), np.zeros(1, dtype=bool), 0, 0, 0)
-NO_RECORD = Record(*(np.empty((0,) * d) for d in (3, 2, 2)), *(np.empty((0,) * d, dtype=np.float32) for d in (3, 4)))
+NO_RECORD = Record(
+    *(np.empty((0,) * d) for d in (3, 2, 2, 2, 2)), *(np.empty((0,) * d, dtype=np.float32) for d in (3, 4))
+)
 
 
 def walk(first, covariance, rng):
@@ -122,7 +124,7 @@ class Primiceri(Case):
         self.prior = TrainingPrior(
             np.full(m, 0.1), 0.04 * np.eye(m) + 0.01, 0.02 * np.eye(m) + 0.005, m + 6.0,
             np.full(free, 0.3), 0.3 * np.eye(free), 0.02 * np.eye(free),
-            np.full(n, -0.5), 0.5 * np.eye(n), 0.6 * np.eye(n), n + 4.0, 0.0, TEN_COMPONENTS,
+            np.full(n, -0.5), 0.5 * np.eye(n), 0.6 * np.eye(n), n + 4.0, np.zeros(n), TEN_COMPONENTS,
         )  # fmt: skip
 
     def draw_prior(self, rng):
