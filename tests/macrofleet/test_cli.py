@@ -47,7 +47,7 @@ def test_runs_show_and_plan_read_the_store(folder, first_run):
     run = json_of(first_run)["run"]
     assert run in macrofleet("runs", cwd=folder).stdout
     shown = macrofleet("show", run, cwd=folder).stdout
-    assert all(text in shown for text in ("XAA", "probability of fall", "across countries", "highest R-hat"))
+    assert all(text in shown for text in ("XAA", "pass through fall probability", "across countries", "highest R-hat"))
     rows = json_of(macrofleet("show", "small", "--quantity", "forecast", "--country", "XAB", "--json", cwd=folder))
     assert len(rows["estimates"]) == 4
     assert "0 tasks to compute, 12 to reuse" in macrofleet("plan", "small.yaml", cwd=folder).stdout

@@ -45,6 +45,12 @@ class TvpVar(Estimator[Options]):
         m = n * (n * options.lags + 1)
         return 0.05, periods * (3e-7 * n + 3e-8 * m + 3e-10 * n * m * m)
 
+    def size(self, data: Data, options: Options) -> tuple[int, int]:
+        periods, n = data.only.values.shape
+        m = n * (n * options.lags + 1)
+        paths = (m + n * n) // (2 * PATH_THINNING)  # in single precision
+        return periods * (n + 2 + paths) + m, periods * (m + (3 * n * n + 1) * (options.horizon + 1) + n * (n + 3))
+
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         design = build_design(data.only, options)
         prior: Prior | TrainingPrior

@@ -8,7 +8,7 @@ from estimators.contract import Model
 from estimators.data import Array, Arrays
 from estimators.models.tvp_var.design import first_period
 from estimators.models.tvp_var.options import Options
-from estimators.models.tvp_var.windows import choose_windows
+from estimators.models.tvp_var.windows import Window, choose_windows
 from estimators.results import Note, Result
 
 RATIOS = ("pass_through", "pass_through_before", "pass_through_after", "pass_through_change")
@@ -34,25 +34,27 @@ def add_headline(result: Result, model: Model[Options], draws: Arrays) -> None:
         "shock": sample.names[shock],
         "horizon": options.headline.horizon,
     }
-    before, after = choose_windows(sample.start + first, len(periods), options)
-
-    def add_window_means(prefix: str, path: Array) -> Array:
-        """Returns the change from one window to the other."""
-        means = [path[:, :, window.rows].mean(axis=2) for window in (before, after)]
-        for side, window, mean in zip(("before", "after"), (before, after), means, strict=True):
-            result.add_draws(f"{prefix}_{side}", mean, headline=True, span=window.label, **keys)
-        return means[1] - means[0]
-
-    if variable != shock:  # or else the pass-through is one
-        result.add_draws("pass_through", draws["pass_through"], monitor=True, headline=True, period=periods, **keys)
-        change = add_window_means("pass_through", draws["pass_through"])
-        span = f"{before.label} to {after.label}"
-        result.add_draws("pass_through_change", change, monitor=True, headline=True, span=span, **keys)
-        result.add_point("pass_through_fall_probability", (change < 0).mean(), span=span, **keys)
-
-    response = draws["headline_response"]
+    response, ratio = draws["headline_response"], draws["pass_through"]
+    has_ratio = variable != shock  # or else it is one
+    if has_ratio:
+        result.add_draws("pass_through", ratio, monitor=True, headline=True, period=periods, **keys)
     result.add_draws("headline_response", response, monitor=True, headline=True, period=periods, **keys)
-    add_window_means("headline", response)
+
+    if windows := choose_windows(sample.start + first, len(periods), options):
+        _add_window_means(result, "headline", response, windows, keys)
+        if has_ratio:
+            change = _add_window_means(result, "pass_through", ratio, windows, keys)
+            span = " to ".join(window.label for window in windows)
+            result.add_draws("pass_through_change", change, monitor=True, headline=True, span=span, **keys)
+            result.add_point("pass_through_fall_probability", (change < 0).mean(), span=span, **keys)
+    else:
+        message = (
+            f"a window of '{'split' if options.split else 'compare'}' lies outside the estimates, "
+            f"{periods[0]}-{periods[-1]}, so there are no means or change between windows. Move it inside, or set it "
+            "for this country under 'overrides'."
+        )
+        result.notes.append(Note("warning", message))
+
     change, span = response[:, :, -1] - response[:, :, 0], f"{periods[0]}-{periods[-1]}"
     result.add_draws("headline_change", change, monitor=True, headline=True, span=span, **keys)
     result.add_point("probability_of_fall", (change < 0).mean(), span=span, **keys)
@@ -60,10 +62,20 @@ def add_headline(result: Result, model: Model[Options], draws: Arrays) -> None:
     if options.shock_size == "current":
         ends = np.median(draws["impact"][:, :, [0, len(periods) - 1], shock, shock], axis=(0, 1))
         if ends.max() > _NOTABLE_RATIO * ends.min():
-            way_out = "Read 'pass_through', or fix 'shock_size'." if variable != shock else "Fix 'shock_size'."
+            way_out = "Read 'pass_through', or fix 'shock_size'." if has_ratio else "Fix 'shock_size'."
             message = (
                 f"the {keys['shock']} shock's standard deviation goes from {ends[0]:.2g} in {periods[0]} to "
                 f"{ends[1]:.2g} in {periods[-1]}, which moves the responses to it, 'headline_change' and "
                 f"'probability_of_fall' even if nothing else changes. {way_out}"
             )
             result.notes.append(Note("info", message))
+
+
+def _add_window_means(
+    result: Result, prefix: str, path: Array, windows: tuple[Window, Window], keys: dict[str, Any]
+) -> Array:
+    """Add the means of `path` (chain, draw, T), and return the draws of the change from one to the other."""
+    means = [path[:, :, window.rows].mean(axis=2) for window in windows]
+    for side, window, mean in zip(("before", "after"), windows, means, strict=True):
+        result.add_draws(f"{prefix}_{side}", mean, headline=True, span=window.label, **keys)
+    return means[1] - means[0]

@@ -32,7 +32,7 @@ def _pass_through_views(variable: str, shock: str, options: Options) -> list[Vie
             caption="A probability near a half is no evidence either way.",
             lead=True,
         ),
-        View(f"{title}, over time", "path", ["pass_through"], unit, marks=["sup_wald"], lead=True),
+        View(f"{title}, over time", "path", ["pass_through"], unit, marks=["break"], lead=True),
         View(f"{title}: countries by its change", "ranking", ["pass_through_change"], unit),
     ]
 
@@ -52,7 +52,7 @@ def _response_views(variable: str, shock: str, options: Options) -> list[View]:
             unit,
             caption=caution,
         ),
-        View(f"{title}, over time", "path", ["headline_response"], unit, marks=["sup_wald"], caption=caution),
+        View(f"{title}, over time", "path", ["headline_response"], unit, marks=["break"], caption=caution),
         View(
             f"{title}: change from the first period to the last",
             "table",

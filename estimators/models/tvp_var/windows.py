@@ -14,8 +14,8 @@ class Window(NamedTuple):
     label: str
 
 
-def choose_windows(first: Period, count: int, options: Options) -> tuple[Window, Window]:
-    """Before and after, among the `count` periods from `first` that have estimates."""
+def choose_windows(first: Period, count: int, options: Options) -> tuple[Window, Window] | None:
+    """Before and after, cut to the `count` periods from `first` that have estimates. None if that leaves one empty."""
     length = min(DEFAULT_YEARS * first.frequency, count // 2)
     before, after = range(length), range(count - length, count)
     if options.split:
@@ -26,17 +26,13 @@ def choose_windows(first: Period, count: int, options: Options) -> tuple[Window,
     if options.compare.after:
         after = _rows(options.compare.after, first, "compare.after")
 
-    option = "split" if options.split else "compare"
-    windows = []
-    for side, wanted in (("before", before), ("after", after)):
+    def within_sample(wanted: range) -> Window | None:
         start, stop = max(wanted.start, 0), min(wanted.stop, count)
-        if start >= stop:
-            raise EstimationError(
-                f"option '{option}' leaves the window '{side}' no period with estimates. They cover "
-                f"{first}-{first + (count - 1)}. Move it inside, or set it for this country under 'overrides'."
-            )
-        windows.append(Window(slice(start, stop), f"{first + start}-{first + (stop - 1)}"))
-    earlier, later = windows
+        return Window(slice(start, stop), f"{first + start}-{first + (stop - 1)}") if start < stop else None
+
+    earlier, later = within_sample(before), within_sample(after)
+    if earlier is None or later is None:
+        return None
     if earlier.rows.stop > later.rows.start:
         raise EstimationError(
             f"option 'compare': the window 'before', {earlier.label}, must end before 'after', {later.label}, starts. "

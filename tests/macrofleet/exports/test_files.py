@@ -37,7 +37,7 @@ def test_latex_escapes_text(awkward_run, tmp_path):
         r"\textbackslash{}input\{x\} \& \$a\_1\textasciicircum{}2\% $\lambda$ $-$0.5"
     )
     text = awkward_run.export(tmp_path, "latex")[0].read_text()
-    assert text.count(r"\begin{longtable}") == 2
+    assert text.count(r"\caption{\{=A1\}: Pass-through from") >= 2
     assert "<script>" not in text
 
 

@@ -42,7 +42,9 @@ def test_the_table_matches_pandas_and_leaves_aggregates_out(tmp_path):
             table[["median", "sd", "min", "n_countries"]].astype(float),
             rows.agg(["median", "std", "min", "count"], axis=1),
         )
-    ranks = pd.DataFrame(list(run.table("cross_country", quantity=["headline_change"])["ranks"].item()))
+    assert run.table("cross_country", quantity=["headline_change"])["missing"].item() == "XAA"  # it starts later
+    last = run.table("cross_country", quantity=["headline_response"]).sort_values("period")["ranks"].iloc[-1]
+    ranks = pd.DataFrame(list(last))
     for key in ("country", "rank"):
         np.testing.assert_allclose(ranks.groupby(key)["probability"].sum(), [1, 1, 1])
 

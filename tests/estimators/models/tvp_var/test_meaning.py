@@ -87,11 +87,17 @@ def test_window_means_average_the_periods_of_their_span(options, before, after):
         assert value(result, f"headline_{side}") == pytest.approx(path.loc[span[:6] : span[7:]].mean())
 
 
+@pytest.mark.parametrize("options", [{"split": 1975}, {"compare": {"after": "2020-2024"}}])
+def test_a_country_that_lacks_a_window_gets_its_path_and_a_warning(options):
+    result = fit(economy(0), **options)
+    assert rows(result, "pass_through_change").empty
+    assert len(rows(result, "pass_through")) == 159
+    assert "lies outside the estimates, 1975Q2-2014Q4" in messages(result, "warning")
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"split": 1975}, "leaves the window 'before' no period"),
-        ({"compare": {"after": "2020-2024"}}, "leaves the window 'after' no period"),
         ({"compare": {"before": "2000-2012"}}, "must end before"),
         ({"split": "1990M01"}, "the data are quarterly"),
         ({"long_run_gap": ["y", "z"]}, "'z', which is not a series"),
