@@ -41,3 +41,13 @@ def recipes() -> dict[str, Recipe]:
     paths = sorted((Path(manifests.__file__).parent / "sources").glob("*.yaml"))
     entries = [yaml.load(path.read_text(encoding="utf-8"), yaml.BaseLoader) for path in paths]
     return {entry["file"]: Recipe(**entry) for entry in entries}
+
+
+def history_files(source: Source) -> list[str]:
+    """The files that no agency serves, where `source` joins them to others that have live stand-ins.
+
+    Such a source extends the live series into the past, so a built-in study can run without it.
+    """
+    known = [recipes()[part.path] for part in source.join or () if part.path in recipes()]
+    files = [recipe.file for recipe in known if recipe.live is None]
+    return files if len(files) < len(known) else []

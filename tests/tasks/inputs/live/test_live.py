@@ -203,7 +203,9 @@ def test_a_built_in_study_plans_from_live_series_or_says_which_file_to_get(serve
             make_plan(path.stem, store=store)
         return
     plan = make_plan(path.stem, store=store)
-    assert {fit.analysis for fit in plan.fits} == set(plan.manifest.analyses)
+    left_out = {name for name, message in plan.warnings if "no agency serves" in message}
+    assert {fit.analysis for fit in plan.fits} == set(plan.manifest.analyses) - left_out
+    assert all(plan.manifest.analyses[name].data not in plan.sources for name in left_out)
     assert all("live series stand in" in loaded.warnings[0] for loaded in plan.sources.values())
     assert len(server.requests) == len(set(server.requests))
 
