@@ -36,8 +36,9 @@ def run(
     full: bool = False,
     offline: bool = False,
     progress: bool = True,
+    report: bool = True,
 ) -> Run:
-    """Do what `macrofleet run` does, report included.
+    """Do what `macrofleet run` does, and unless `report` is false write the report.
 
     `manifest` is a path, a built-in name or a dict. `data` supplies data sources by name, and `set` changes keys.
     Bad input raises `RefusedError` before any work. A fit that fails or does not converge gives a warning and sets
@@ -56,7 +57,8 @@ def run(
     plan = make_plan(manifest, None if data_dir is None else str(data_dir), assignments, opened, offline, frames=data)
     with progress_display() if progress else nullcontext(lambda _: None) as watch:
         finished = run_plan(plan, opened, partial(open_executor, executor, workers, address=address), watch, full=full)
-    report_after_run(finished)
+    if report:
+        report_after_run(finished)
     return _warn_of_trouble(Run(finished))
 
 

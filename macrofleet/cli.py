@@ -1,5 +1,6 @@
 """The command line. Each verb imports what it needs when it runs, so that `--help` answers at once."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -33,6 +34,9 @@ def _root(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal that is not UTF-8 lacks some letters of users' labels
     with own_packages():
         try:
             app(prog_name="macrofleet")

@@ -17,6 +17,7 @@ from tasks.inputs.countries import UNNAMED
 from tasks.inputs.live.vintages import Vintages
 from tasks.inputs.loading import Context, Loaded, load_frame, load_source
 from tasks.inputs.panel import Panel
+from tasks.inputs.recipes import history_files
 from tasks.inputs.samples import NoDataError, cut_sample, idle_exclusions, select_periods
 from tasks.inputs.series.evaluation import Evaluator
 from tasks.inputs.series.expressions import Node, parse
@@ -54,15 +55,22 @@ def make_plan(
     study = read_study(manifest, assignments, problems, frames)
     plan = Plan(study.manifest)
     vintages = Vintages(store, offline)
+    unserved: dict[str | None, list[str]] = {}  # the files that a source lacks
     for name, source in study.manifest.data.items():
         home = study.home("data", name)
         context = Context(data_dir or str(home.folder), study.manifest.seed, vintages, home.built_in and not data_dir)
+        if context.use_recipes and name not in frames and (files := history_files(source)):
+            unserved[name] = files
+            continue
         with problems.gather(study.document.place(("data", name))):
             plan.sources[name] = (
                 load_frame(frames[name], name, source) if name in frames else load_source(source, context)
             )
     for name, analysis in study.manifest.analyses.items():
-        if analysis.estimator in registry.ESTIMATORS:
+        if analysis.data in unserved:
+            message = f"left out, as no agency serves {' or '.join(unserved[analysis.data])} live."
+            plan.warnings.append((name, f"{message} Name the folder of the study's files with --data-dir."))
+        elif analysis.estimator in registry.ESTIMATORS:
             _AnalysisPlanner(study, name, plan, problems).add_fits()
         else:
             place = study.document.place(("analyses", name, "estimator"))
