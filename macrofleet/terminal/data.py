@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from macrofleet.terminal.tables import console, print_table
+from tasks.inputs.text import in_yaml
 
 _MOST_ROWS = 40
 
@@ -32,7 +33,7 @@ def print_description(found: dict[str, Any]) -> None:
     else:
         printer.print("No series has a gap.")
     if found["unchosen"]:
-        example = ", ".join(f"{name}: {codes[0]}" for name, codes in found["unchosen"].items())
+        example = ", ".join(f"{in_yaml(name)}: {in_yaml(codes[0])}" for name, codes in found["unchosen"].items())
         printer.print(
             f"\nThe file has several series for each country, shown here as one variable each. A manifest must keep "
             f"one, as with 'filter: {{{example}}}', or name the dimensions under 'variables'."

@@ -9,7 +9,7 @@ import numpy as np
 from estimators.periods import FREQUENCY_NAMES, describe_runs
 from tasks.inputs.loading import Context, Loaded, load_source
 from tasks.inputs.panel import Panel
-from tasks.inputs.reading.assembly import UnchosenError
+from tasks.inputs.reading.clashes import UnchosenError
 from tasks.inputs.source import Source
 
 

@@ -3,19 +3,21 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
 
 from tasks.inputs import reshaping
+from tasks.inputs.conversion import convert, refuse_daily
 from tasks.inputs.generated import simulate, us_macro
 from tasks.inputs.live.services import BASES, address_of
 from tasks.inputs.live.vintages import Vintages, vintage_date
 from tasks.inputs.locations import file_name, is_address, locate, read_file
 from tasks.inputs.panel import Panel
-from tasks.inputs.reading.assembly import find_table
-from tasks.inputs.reading.formats import read_grids
-from tasks.inputs.reading.layouts import Table
+from tasks.inputs.reading.formats.detection import read_grids
+from tasks.inputs.reading.layouts.finding import find_table
+from tasks.inputs.reading.layouts.table import Table
 from tasks.inputs.recipes import Recipe, recipes
 from tasks.inputs.source import ORIGINS, Source
 from tasks.problems import Problems, RefusedError
@@ -40,6 +42,13 @@ class Loaded:
 
 
 def load_source(source: Source, context: Context) -> Loaded:
+    loaded = _load_part(source, context)
+    refuse_daily(loaded.panel)
+    return loaded
+
+
+def _load_part(source: Source, context: Context) -> Loaded:
+    """It may still be daily, for a `convert` beside the join to finish."""
     if context.use_recipes and (recipe := recipes().get(source.path or "")) and recipe.live:
         return _finish([_follow(recipe, recipe.live, source, context)], source)
     if source.join is None and len(source.fred or ()) < 2:
@@ -47,7 +56,7 @@ def load_source(source: Source, context: Context) -> Loaded:
     problems, parts = Problems(), []
     for part in source.parts():
         with problems.gather():
-            parts.append(load_source(part, context))
+            parts.append(_load_part(part, context))
     problems.refuse_if_any()
     return replace(_finish(parts, source), origin={"parts": [part.origin for part in parts]})
 
@@ -55,7 +64,9 @@ def load_source(source: Source, context: Context) -> Loaded:
 def load_frame(frame: pd.DataFrame, name: str, source: Source) -> Loaded:
     panel = Panel.from_frame(frame, f"the frame '{name}'", source)
     origin = {"frame": True, "sha256": hashlib.sha256(panel.values.tobytes()).hexdigest()}
-    return _finish([Loaded(panel, origin, warnings=panel.warnings)], source)
+    loaded = _finish([Loaded(panel, origin, warnings=panel.warnings)], source)
+    refuse_daily(loaded.panel)
+    return loaded
 
 
 def _finish(parts: Sequence[Loaded], source: Source) -> Loaded:
@@ -63,11 +74,16 @@ def _finish(parts: Sequence[Loaded], source: Source) -> Loaded:
     if source.columns is not None:
         panels = reshaping.keep_columns(panels, source.columns)
     if source.convert is not None:
-        panels = reshaping.convert(panels, source.convert)
+        panels = convert(panels, source.convert)
+    if source.is_common:
+        panels = [reshaping.for_every_country(panel) for panel in panels]
+    for panel in panels if len(panels) > 1 else ():
+        refuse_daily(panel)
     names = list(dict.fromkeys(panel.name for panel in panels))
     panel = reshaping.join(panels, f"the join of {', '.join(names[:3])}{' and others' * (len(names) > 3)}")
     truths = [part.truth for part in parts if part.truth is not None]
-    warnings = tuple(dict.fromkeys(warning for part in parts for warning in part.warnings))
+    said = [*(part.warnings for part in parts), *(part.warnings for part in panels)]
+    warnings = tuple(dict.fromkeys(chain.from_iterable(said)))
     return Loaded(panel, parts[0].origin, pd.concat(truths) if truths else None, warnings)
 
 

@@ -9,9 +9,10 @@ import pandas as pd
 from estimators.data import Array, Sample
 from estimators.periods import FREQUENCY_NAMES
 from tasks.inputs.countries import country_code
-from tasks.inputs.reading.assembly import Observations, find_table, observe
-from tasks.inputs.reading.frames import frame_grid
-from tasks.inputs.reading.layouts import Table
+from tasks.inputs.reading.assembly import Observations, observe
+from tasks.inputs.reading.formats.frames import frame_grid
+from tasks.inputs.reading.layouts.finding import find_table
+from tasks.inputs.reading.layouts.table import Table
 from tasks.inputs.reading.settings import Reading
 from tasks.inputs.text import matching
 from tasks.problems import RefusedError
@@ -45,6 +46,7 @@ class History:
 @dataclass(frozen=True)
 class Panel(Observations):
     annual_columns: frozenset[str] = frozenset()  # joined to quarters or months from an annual source
+    is_common: bool = False  # its one unit stands for every country of a join
 
     @classmethod
     def from_table(cls, table: Table, name: str, reading: Reading) -> Self:

@@ -1,27 +1,18 @@
-"""Whole panels renamed, cut down, brought to a lower frequency and joined."""
+"""Whole panels renamed, cut down and joined."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from estimators.periods import FREQUENCY_NAMES, Period
-from estimators.settings import Settings
 from tasks.inputs import limits
 from tasks.inputs.countries import UNNAMED
 from tasks.inputs.panel import Panel
 from tasks.inputs.reading.assembly import Unit
-from tasks.inputs.reading.settings import KEYS, PERIODS_A_YEAR
-from tasks.inputs.text import fold
+from tasks.inputs.reading.settings import KEYS
+from tasks.inputs.text import fold, in_yaml
 from tasks.problems import RefusedError, suggest
-
-Method = Literal["mean", "sum", "last"]
-
-
-class Convert(Settings):
-    to: Literal["quarterly", "annual"]
-    by: Method | dict[str, Method]
 
 
 def rename(panels: Sequence[Panel], changes: Mapping[str, str]) -> list[Panel]:
@@ -31,7 +22,7 @@ def rename(panels: Sequence[Panel], changes: Mapping[str, str]) -> list[Panel]:
         changes = {
             panels[0].columns[0] if fold(old) in ("value", "obs_value") else old: new for old, new in changes.items()
         }
-    _require(panels, list(changes), "rename")
+    require_variables(panels, list(changes), "rename")
     renamed = []
     for panel in panels:
         own = {panel.column_named(old): new for old, new in changes.items()}
@@ -40,53 +31,27 @@ def rename(panels: Sequence[Panel], changes: Mapping[str, str]) -> list[Panel]:
 
 
 def keep_columns(panels: Sequence[Panel], names: Sequence[str]) -> list[Panel]:
-    _require(panels, names, "columns")
+    require_variables(panels, names, "columns")
     kept = (
         {found: found for name in names if (found := panel.column_named(name)) in panel.columns} for panel in panels
     )
     return [_with_columns(panel, own) for panel, own in zip(panels, kept, strict=True) if own]
 
 
-def convert(panels: Sequence[Panel], request: Convert) -> list[Panel]:
-    if isinstance(request.by, dict):
-        _require(panels, list(request.by), "convert")
-    finest = max(panel.start.frequency for panel in panels)
-    # An annual part beside finer ones stays annual: `join` makes it a column for chow_lin.
-    return [panel if panel.start.frequency == 1 < finest else _convert(panel, request) for panel in panels]
-
-
-def _convert(panel: Panel, request: Convert) -> Panel:
-    """A period that lacks any of its months or quarters is missing, whatever the method."""
-    frequency, own = PERIODS_A_YEAR[request.to], panel.start.frequency
-    if own == frequency:
-        return panel
-    if own < frequency:
-        raise RefusedError(
-            f"{panel.name} is {FREQUENCY_NAMES[own]}, and 'convert' cannot make it {request.to}. Convert to annual."
+def for_every_country(panel: Panel) -> Panel:
+    if len(panel.units) > 1:
+        countries = panel.countries
+        fix = (
+            f"Keep one with 'filter: {{country: {in_yaml(countries[0])}}}'"
+            if countries[1:]
+            else "Keep one sector with 'filter'"
         )
-    if isinstance(request.by, dict):
-        methods = {panel.column_named(name): method for name, method in request.by.items()}
-    else:
-        methods = dict.fromkeys(panel.columns, request.by)
-    methods |= dict.fromkeys(panel.annual_columns, "last")
-    if unset := [name for name in panel.columns if name not in methods and name not in panel.text_columns]:
         raise RefusedError(
-            f"'convert' does not say what to do with '{unset[0]}'. Add it under 'by', or leave it out with 'columns'."
+            f"{panel.name} has several series of each variable, so 'country: all' cannot tell which to give. {fix}."
         )
-    ratio = own // frequency
-    before = panel.start.ordinal % ratio
-    padded = np.pad(panel.values, ((0, 0), (0, 0), (before, -(before + panel.length) % ratio)), constant_values=np.nan)
-    blocks = padded.reshape(*padded.shape[:2], -1, ratio)
-    values = blocks.sum(axis=3)
-    for column, name in enumerate(panel.columns):
-        if methods.get(name) == "mean":
-            values[column] /= ratio
-        elif methods.get(name) == "last":
-            values[column] = np.where(np.isnan(values[column]), np.nan, blocks[column, :, :, -1])
-    start = Period(panel.start.ordinal // ratio, frequency)
-    return replace(
-        panel, start=start, values=values, annual_columns=panel.annual_columns if frequency > 1 else frozenset()
-    )
+    unit = (UNNAMED, None)
+    faults = {(name, unit): fault for (name, _), fault in panel.faults.items()}
+    return replace(panel, units=(unit,), faults=faults, is_common=True)
 
 
 def join(panels: Sequence[Panel], name: str) -> Panel:
@@ -99,7 +64,7 @@ def join(panels: Sequence[Panel], name: str) -> Panel:
         frequency = finer[0].start.frequency
         panels = [_repeat_years(panel, frequency) if panel.start.frequency == 1 else panel for panel in panels]
     _check_joinable(panels)
-    own_units = {unit for panel in panels for unit in panel.units}
+    own_units = {unit for panel in panels if not panel.is_common for unit in panel.units} or {(UNNAMED, None)}
     sectoral = {unit for unit in own_units if unit[1] is not None}
     units = sorted(sectoral or own_units)
     columns = list(dict.fromkeys(column for panel in panels for column in panel.columns))
@@ -110,7 +75,7 @@ def join(panels: Sequence[Panel], name: str) -> Panel:
     faults: dict[tuple[str, Unit], str] = {}
     for part, panel in enumerate(panels):
         positions = {unit: n for n, unit in enumerate(panel.units)}
-        found = [positions.get(unit, positions.get((unit[0], None), -1)) for unit in units]
+        found = [positions.get(unit, positions.get((unit[0], None), 0 if panel.is_common else -1)) for unit in units]
         targets = np.flatnonzero(np.array(found) >= 0)
         origins, offset = np.array(found)[targets], panel.start.ordinal - start.ordinal
         for column, title in enumerate(panel.columns):
@@ -129,7 +94,10 @@ def join(panels: Sequence[Panel], name: str) -> Panel:
                     faults[title, units[target]] = fault
     text = frozenset().union(*(panel.text_columns for panel in panels))
     annual = frozenset().union(*(panel.annual_columns for panel in panels))
-    return Panel(name, start, tuple(columns), tuple(units), values, faults, text, annual_columns=annual)
+    common = all(panel.is_common for panel in panels)
+    return Panel(
+        name, start, tuple(columns), tuple(units), values, faults, text, annual_columns=annual, is_common=common
+    )
 
 
 def _repeat_years(panel: Panel, frequency: int) -> Panel:
@@ -162,14 +130,16 @@ def _check_joinable(panels: Sequence[Panel]) -> None:
                 f"'{both[0]}' is annual in {annual[both[0]].name}, but not in {panel.name}. Give one another name "
                 "with 'rename', or add 'convert: {to: annual, by: mean}', or by sum or last."
             )
-    first = panels[0]
-    for panel in panels:
-        if (UNNAMED in panel.groups) != (UNNAMED in first.groups):
-            unnamed = panel if UNNAMED in panel.groups else first
-            raise RefusedError(f"{unnamed.name} names no country, so it joins no other's rows. Set its 'country'.")
+    own = [panel for panel in panels if not panel.is_common]
+    unnamed = [panel for panel in own if UNNAMED in panel.groups]
+    if 0 < len(unnamed) < len(own):
+        raise RefusedError(
+            f"{unnamed[0].name} names no country, so it joins no other's rows. Set its 'country', or give its series "
+            "to every country with 'country: all'."
+        )
 
 
-def _require(panels: Sequence[Panel], names: Sequence[str], setting: str) -> None:
+def require_variables(panels: Sequence[Panel], names: Sequence[str], setting: str) -> None:
     for name in names:
         if not any(panel.column_named(name) in panel.columns for panel in panels):
             known = [column for panel in panels for column in panel.columns]

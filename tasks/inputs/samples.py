@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from estimators.data import Array, Sample
-from estimators.periods import Period, describe_runs, parse_window
+from estimators.periods import describe_runs
+from tasks.inputs import windows
 from tasks.inputs.panel import History, Panel
 from tasks.inputs.series.evaluation import Evaluator
 from tasks.inputs.series.expressions import Node
@@ -23,11 +24,11 @@ def select_periods(panel: Panel, start: str | None, end: str | None, exclude: Se
     window, excluded = np.ones(panel.length, dtype=bool), np.zeros(panel.length, dtype=bool)
     try:
         if start:
-            window &= ordinals >= Period.parse(start).span(frequency)[0]
+            window &= ordinals >= windows.span(start, frequency)[0]
         if end:
-            window &= ordinals <= Period.parse(end).span(frequency)[1]
-        for first, last in map(parse_window, exclude):
-            excluded |= (ordinals >= first.span(frequency)[0]) & (ordinals <= last.span(frequency)[1])
+            window &= ordinals <= windows.span(end, frequency)[1]
+        for first, last in map(windows.ends, exclude):
+            excluded |= (ordinals >= windows.span(first, frequency)[0]) & (ordinals <= windows.span(last, frequency)[1])
     except ValueError as error:
         raise RefusedError(f"{error}. Write 'sample' and 'exclude' in the data's own periods.") from None
     if not window.any():

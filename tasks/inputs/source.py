@@ -5,9 +5,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_serializer, model_validator
 
 from estimators.settings import Settings
+from tasks.inputs.conversion import Convert
 from tasks.inputs.locations import public
 from tasks.inputs.reading.settings import Reading, Text, Texts
-from tasks.inputs.reshaping import Convert
 
 ORIGINS = ("path", "eurostat", "oecd", "ecb", "fred", "join", "dataset", "simulate")
 

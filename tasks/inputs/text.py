@@ -1,9 +1,10 @@
 """Bytes as text, however they were saved, and names as people retype them."""
 
 import codecs
+import json
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from tasks.problems import RefusedError
@@ -57,3 +58,14 @@ def matching(name: str, names: Iterable[str]) -> list[str]:
     """`name` itself if it is among `names`, or else those that differ from it only as `fold` allows."""
     names, folded = list(names), fold(name)
     return [name] if name in names else [other for other in names if fold(other) == folded]
+
+
+def some(names: Sequence[str], most: int = 12) -> str:
+    """A list for a message."""
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
+def in_yaml(text: str) -> str:
+    """A name or a label as it must be written inside a manifest's braces, so that advice can be copied."""
+    plain = re.fullmatch(r"[^\W\d][\w ./()%+-]*|[1-9]\d*", text) and text.lower() not in ("null", "true", "false")
+    return text if plain else json.dumps(text, ensure_ascii=False)

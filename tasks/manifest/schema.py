@@ -1,33 +1,35 @@
 """The keys of a manifest. Each estimator declares its own `options`."""
 
-import re
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
-from estimators.periods import Period, PeriodText, WindowText
 from estimators.settings import Settings
-from tasks.inputs.reading.dates import is_period, spell_period
+from tasks.inputs.reading.formats.frames import cell_text
 from tasks.inputs.reading.settings import Listed, Text
 from tasks.inputs.source import Source
+from tasks.inputs.windows import in_months, spelled, spelled_window
 
 
-def _spell_period(value: Any) -> Any:
-    return spell_period(value) if isinstance(value, str) else value
+def _period_text(value: Any) -> str:
+    return spelled(cell_text(value))
 
 
-def _spell_window(value: Any) -> Any:
-    """Both ends may hold a hyphen of their own, as in 2020-Q1-2021-Q2."""
-    if not isinstance(value, str) or len(value) > 80:
-        return value
-    cuts = ((value[: dash.start()], value[dash.end() :]) for dash in re.finditer(r"[-–—]|\bto\b", value))
-    whole = [f"{spell_period(a)}-{spell_period(b)}" for a, b in cuts if is_period(a.strip()) and is_period(b.strip())]
-    return whole[0] if len(whole) == 1 else spell_period(value)
+def _window_text(value: Any) -> str:
+    return spelled_window(cell_text(value))
+
+
+def _named_series(value: Any) -> Any:
+    """A list of columns, or one, stands for series of the same names."""
+    names = [value] if isinstance(value, str) else value
+    if isinstance(names, list) and all(isinstance(name, str | int) for name in names):
+        return {str(name): f"`{name}`" for name in names}
+    return value
 
 
 Description = Annotated[Text, BeforeValidator(lambda value: "" if value is None else value)]
-AnyPeriod = Annotated[PeriodText, BeforeValidator(_spell_period)]
-AnyWindow = Annotated[WindowText, BeforeValidator(_spell_window)]
+AnyPeriod = Annotated[str, BeforeValidator(_period_text)]
+AnyWindow = Annotated[str, BeforeValidator(_window_text)]
 
 
 class Window(Settings):
@@ -36,7 +38,7 @@ class Window(Settings):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.start and self.end and Period.parse(self.start).span(12)[0] > Period.parse(self.end).span(12)[1]:
+        if self.start and self.end and in_months(self.start)[0] > in_months(self.end)[1]:
             raise ValueError(f"the sample starts in {self.start}, after its end in {self.end}. Swap the two")
         return self
 
@@ -47,7 +49,7 @@ class Layer(Settings):
     data: str | None = None
     sample: Window = Window()
     exclude: Annotated[list[AnyWindow], Listed] = Field(default_factory=list)
-    series: dict[str, Text | None] = Field(default_factory=dict)
+    series: Annotated[dict[str, Text | None], BeforeValidator(_named_series)] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     mcmc: dict[str, Any] = Field(default_factory=dict)
 

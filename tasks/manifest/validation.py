@@ -1,15 +1,35 @@
 """pydantic's errors as messages with a line and a way out, and what can still be checked after them."""
 
 import copy
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from estimators import registry
+from estimators.schedule import Mcmc
 from tasks.manifest.document import KeyPath
 from tasks.problems import suggest
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+# What other tools call our keys, without separators.
+_OTHER_WORDS = {
+    word: key
+    for key, words in {
+        "draws": "iterations iter niter nrep reps samples nsamples ndraws nsave nsim mhreplic",
+        "warmup": "burnin burn nburn nburnin tune discard",
+        "chains": "nchains mhnblocks",
+        "thin": "thinning nthin thinfac",
+        "lags": "p nlags nlag order",
+        "estimator": "model method",
+        "path": "file filename datafile url",
+        "start": "from first begin",
+        "end": "to last until",
+    }.items()
+    for word in words.split()
+}
 
 
 def validate(model: type[ModelT], values: dict[str, Any], complain: Callable[[KeyPath, str], None]) -> ModelT | None:
@@ -26,7 +46,7 @@ def validate(model: type[ModelT], values: dict[str, Any], complain: Callable[[Ke
             errors = {_existing(values, error["loc"], error["type"]): error for error in failure.errors()}
         if first_round:
             for path, error in errors.items():
-                complain(path, _explain(model, path, dict(error)))
+                complain(path, _explain(model, values, path, dict(error)))
             first_round = False
         drops = {_droppable(path, error["type"]) for path, error in errors.items()}
         if () in drops:
@@ -53,10 +73,10 @@ def _droppable(path: KeyPath, kind: str) -> KeyPath:
     return path[: next((n for n, key in enumerate(path) if isinstance(key, int)), len(path))]
 
 
-def _explain(model: type[BaseModel], path: KeyPath, error: dict[str, Any]) -> str:
+def _explain(model: type[BaseModel], values: dict[str, Any], path: KeyPath, error: dict[str, Any]) -> str:
     key = next((str(part) for part in reversed(path) if isinstance(part, str)), "")
     if error["type"] == "extra_forbidden":
-        return f"unknown key '{key}'. {suggest(key, _keys_at(model, path[:-1]))}"
+        return f"unknown key '{key}'. {_way_to_key(key, _keys_at(model, path[:-1]), _blocks_at(values, path))}"
     if error["type"] == "missing":
         return (
             f"'{key}' is missing. Add it."
@@ -71,6 +91,27 @@ def _explain(model: type[BaseModel], path: KeyPath, error: dict[str, Any]) -> st
     if error["type"] == "string_pattern_mismatch":
         return f"'{key}' is {shown}. Use letters, digits, '.', '_' and '-' only."
     return f"'{key}' is {shown}. {error['msg'].replace('Input should', 'It should').replace(' after validation', '')}."
+
+
+def _way_to_key(key: str, known: list[str], blocks: dict[str, list[str]]) -> str:
+    """The key that was meant: another tool's word for it, a key that belongs one level down, or a near spelling."""
+    for word in (key, _OTHER_WORDS.get(re.sub(r"[-_.]", "", key.lower()), key)):
+        if word in known:
+            return f"Did you mean '{word}'?"
+        for block, keys in blocks.items():
+            if word in keys:
+                return f"Did you mean '{block}.{word}'? Write it as '{block}: {{{word}: ...}}'."
+    return suggest(key, known)
+
+
+def _blocks_at(values: dict[str, Any], path: KeyPath) -> dict[str, list[str]]:
+    """The keys of the blocks inside an analysis, a variant or an override, if `path` is a key beside them."""
+    if path[0] != "analyses" or not (len(path) == 3 or (len(path) == 5 and path[2] in ("variants", "overrides"))):
+        return {}
+    estimator = values["analyses"][path[1]].get("estimator")
+    is_known = isinstance(estimator, str) and estimator in registry.ESTIMATORS
+    options = list(registry.load(estimator).options_type.model_fields) if is_known else []
+    return {"options": options, "mcmc": list(Mcmc.model_fields), "sample": ["start", "end"]}
 
 
 def _keys_at(model: type[BaseModel], path: KeyPath) -> list[str]:

@@ -20,6 +20,9 @@ class Agency:
     flagged: bool = False  # a value may have letters after it
     one_value_a_row: bool = False
 
+    def is_dimension(self, title: str) -> bool:
+        return self.dimensions is None or title in self.dimensions
+
 
 def recognise(titles: list[str]) -> Agency | None:
     names = {fold(title) for title in titles}

@@ -8,14 +8,16 @@ import numpy as np
 from estimators.data import Array
 from estimators.periods import Period
 from tasks.inputs import limits
-from tasks.inputs.countries import UNNAMED, country_codes
-from tasks.inputs.reading.dates import PeriodReader
+from tasks.inputs.countries import country_codes
+from tasks.inputs.reading import daily
+from tasks.inputs.reading.clashes import clash, unchosen
+from tasks.inputs.reading.dates import PeriodReader, Timeline
 from tasks.inputs.reading.filtering import apply_filters, find_labels, keep_labels, rank_labels, standardise
-from tasks.inputs.reading.grid import Grid
-from tasks.inputs.reading.header import find_header
-from tasks.inputs.reading.layouts import Labels, Table, lay_out
+from tasks.inputs.reading.layouts.table import Labels, Table
 from tasks.inputs.reading.numbers import NumberReader
+from tasks.inputs.reading.projections import projection_note
 from tasks.inputs.reading.settings import Reading
+from tasks.inputs.text import some
 from tasks.problems import RefusedError
 
 Unit = tuple[str, str | None]  # a country, and a sector where the data have them
@@ -35,41 +37,6 @@ class Observations:
     warnings: tuple[str, ...] = ()
 
 
-class UnchosenError(RefusedError):
-    """Several series lie on top of each other. `dimensions` has the codes of the columns that tell them apart."""
-
-    def __init__(self, problem: str, dimensions: dict[str, list[str]], variables: list[str]) -> None:
-        super().__init__(problem)
-        self.dimensions, self.variables = dimensions, variables  # `variables` is the setting that would keep them all
-
-
-def find_table(grids: list[Grid], name: str, reading: Reading) -> Table:
-    found = [(grid, header) for grid in grids if (header := find_header(grid, reading))]
-    if not found:
-        if not any(len(grid.rows) for grid in grids):
-            raise RefusedError(f"{name} is empty. Save or download it again.")
-        raise RefusedError(
-            f"{name} has no 'period' column, and no row of periods. Name the column 'period', or say which it is with "
-            "'rename: {NAME: period}'. A table needs a header, and its cells separated by commas, semicolons or tabs."
-        )
-    if len(found) == 1:
-        return lay_out(*found[0], reading)
-    tables, refusals = [], []
-    for grid, header in [pair for pair in found if pair[1].confirmed] or found:
-        try:
-            tables.append(lay_out(grid, header, reading))
-        except RefusedError as refusal:
-            refusals.append((header.named, grid.name, refusal))
-    # A sheet of notes is no rival. A sheet of data with a mistake in it is.
-    rivals = [table.grid.name for table in tables] + [place for named, place, _ in refusals if named]
-    if len(rivals) > 1:
-        sheets = ", ".join(place.partition(", sheet ")[2] for place in rivals)
-        raise RefusedError(f"{name} has tables on the sheets {sheets}. Choose one with 'sheet', or 'join' several.")
-    if not tables:
-        raise refusals[0][2]
-    return tables[0]
-
-
 def observe(table: Table, name: str, reading: Reading) -> Observations:
     return _Assembler(table, reading).observations(name)
 
@@ -78,33 +45,37 @@ class _Assembler:
     """Arrays over the table's cells are shaped (column, row). A `cell` is a position in such an array, flattened."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
-        self.reading, self.warnings = reading, list(table.grid.warnings)
+        self.reading, self.warnings = reading, [*table.grid.warnings, *table.warnings]
         self.table = apply_filters(standardise(table, reading, self.warnings), reading, self.warnings)
-        self.periods = self._read_periods()
+        self.timeline = self._read_periods()
         self.shape = len(self.table.values), len(self.table.grid.rows)
         self.naming = self._naming_labels()
 
     def observations(self, name: str) -> Observations:
         table = self.table
         names, variable = self._combine(self.naming)
-        columns = tuple("_".join(parts) or "value" for parts in names)
+        columns = tuple("_".join(filter(None, parts)) or "value" for parts in names)
         pairs, unit = self._combine([table.keys[key] for key in ("country", "sector") if key in table.keys], sort=True)
         units = tuple((pair[0], pair[1] if pair[1:] else None) for pair in pairs)
-        start = min(self.periods)
-        time = self._key("period").spread([period.ordinal - start.ordinal for period in self.periods])
+
+        flagged = table.agency is not None and table.agency.flagged
+        trusted = table.agency is not None and table.grid.separator == "\t" and flagged
+        usual = table.grid.separator in (",", " ") or table.grid.header_rows < 3 or trusted
+        reader = NumberReader(table.values, self.reading, flagged=flagged, points_usual=usual)
+        values = np.concatenate([reader.read(column) for column in range(self.shape[0])])
+        series = self._flat(variable * len(units) + unit)
+        periods = [period for period in self.timeline.periods if period is not None]
+        extent = f"{min(periods)}-{max(periods)}"
+        periods = self._days(series, ~np.isnan(values)) or periods
+        start = min(periods)
+        time = self._key("period").spread([period.ordinal - start.ordinal for period in periods])
         length = int(time.max()) + 1
         if len(units) * length * len(columns) > limits.TABLE_CELLS or len(set(columns)) < len(columns):
             raise RefusedError(
                 f"{name} would have {len(columns):,} variables for {len(units):,} countries or sectors over "
-                f"{start}-{max(self.periods)}: too many, or not all named apart. Check the periods, or use 'filter'."
+                f"{extent}: too many, or not all named apart. Check the periods, or use 'filter'."
             )
 
-        flagged = table.agency is not None and table.agency.flagged
-        trusted = table.agency is not None and table.grid.separator == "\t" and flagged
-        usual = table.grid.separator == "," or table.grid.header_rows < 3 or trusted
-        reader = NumberReader(table.values, self.reading, flagged=flagged, points_usual=usual)
-        values = np.concatenate([reader.read(column) for column in range(self.shape[0])])
-        series = np.broadcast_to(variable * len(units) + unit, self.shape).ravel()
         cells = self._preferred(np.flatnonzero(~np.isnan(values)), series)
         self._check_dimensions(cells, series[cells], units)
         places = series[cells] * length + self._flat(time)[cells]
@@ -121,6 +92,8 @@ class _Assembler:
             faults[title, owner] = f"{table.grid.place(row)}: '{title}'{when} {reader.fault(column, row)}"
         dense[np.isinf(dense)] = np.nan
         self._warn_of_unknown_countries()
+        if note := projection_note(table, periods):
+            self.warnings.append(note)
         return Observations(
             name,
             start,
@@ -149,14 +122,24 @@ class _Assembler:
             place = self._first_place(labels, labels.cells.labels.index(""))
             raise RefusedError(f"{place}: '{labels.name}' is empty. Fill it in, or remove the row.")
 
-    def _read_periods(self) -> list[Period]:
-        """The period of each distinct label, once those of another frequency are gone."""
+    def _read_periods(self) -> Timeline:
+        """Labels of another frequency leave the table."""
         labels = self._key("period")
         self._require_filled(labels)
         reader = PeriodReader(labels.cells.labels, self.reading, lambda n: self._first_place(labels, n), self.warnings)
-        periods = reader.read()
-        self.table = keep_labels(self.table, self.table.keys["period"], [period is not None for period in periods])
-        return [period for period in periods if period is not None]
+        timeline = reader.read()
+        kept = [period is not None for period in timeline.periods]
+        self.table = keep_labels(self.table, self.table.keys["period"], kept)
+        return timeline
+
+    def _days(self, series: Array, present: Array) -> list[Period] | None:
+        """The day of each label, if series have several dates a month. Countries may merely date their months apart."""
+        if self.timeline.days is None:
+            return None
+        days = [daily.as_period(day) for day in self.timeline.days]
+        slots = self._flat(self._key("period").spread([day.ordinal for day in days]))[present]
+        dates = np.unique(series[present] * daily.ALL_SLOTS + slots)
+        return days if len(dates) >= 1.5 * len(np.unique(dates // daily.SLOTS_A_MONTH)) > 0 else None
 
     def _naming_labels(self) -> list[int]:
         """The labels whose codes make up a variable's name."""
@@ -173,7 +156,8 @@ class _Assembler:
         combinations: list[tuple[str, ...]] = [()]
         numbers: Array = np.zeros((1, 1), dtype=np.int64)
         for labels in (self.table.labels[n] for n in positions):
-            self._require_filled(labels)
+            if sort or labels is self.table.labels[positions[0]]:  # a later part of a variable's name may be empty
+                self._require_filled(labels)
             texts = sorted(labels.cells.labels) if sort else labels.cells.labels
             order = {text: n for n, text in enumerate(texts)}
             paired = numbers * len(texts) + labels.spread([order[text] for text in labels.cells.labels])
@@ -208,7 +192,8 @@ class _Assembler:
                 listed = ", ".join(f"{labels.cells.labels[code]} for {country}" for country, code in which[:12])
                 self.warnings.append(f"'{labels.name}' is not the same for every country: it is {listed}.")
         if mixed:
-            raise self._unchosen(*next(iter(mixed.values())), list(mixed))
+            one, other = (divmod(int(cell), self.shape[1]) for cell in next(iter(mixed.values())))
+            raise unchosen(self.table, self.naming, one, other, list(mixed))
 
     def _check_repeats(self, cells: Array, places: Array, values: Array) -> None:
         first = cells[_first_of_each(places)]
@@ -219,56 +204,14 @@ class _Assembler:
             self.warnings.append(f"some values are given twice, first in row {row}. They agree, and count once.")
             return
         one, other = (divmod(int(cell[clashes.argmax()]), rows) for cell in (first, cells))
-        differing = [
-            n
-            for n, labels in enumerate(self.table.labels)
-            if labels.at(*one) != labels.at(*other)
-            and not labels.cells.has_numbers()
-            and n not in self.table.keys.values()
-        ]
-        period = self._key("period")
-        if differing and period.at(*one) == period.at(*other):
-            raise self._unchosen(one[0] * rows + one[1], other[0] * rows + other[1], differing)
-        fix = "Remove one of them, or keep one with 'filter'"
-        if self._key("country").cells.labels == [UNNAMED]:
-            fix = "If they are of different countries, add a 'country' column. Otherwise remove one of them"
-        if period.at(*one) != period.at(*other):
-            fix = (
-                f"'{period.at(*one)}' and '{period.at(*other)}' fall in one period. Daily and weekly data cannot be "
-                "read; to go from months to quarters or years, use 'convert' and not 'frequency'"
-            )
-        texts = [self.table.values[column][row] for column, row in (one, other)]
-        raise RefusedError(
-            f"{grid.place(other[1])}: {self._describe(*other)} appears a second time, with {texts[1]} where row "
-            f"{grid.rows[one[1]]} has {texts[0]}. {fix}."
-        )
-
-    def _describe(self, column: int, row: int) -> str:
-        keys = (self._key(key) for key in ("country", "sector", "period") if key in self.table.keys)
-        return " ".join(labels.at(column, row) for labels in keys)
-
-    def _unchosen(self, one: int, other: int, positions: list[int]) -> UnchosenError:
-        labels, grid = [self.table.labels[n] for n in positions], self.table.grid
-        first, second = divmod(int(one), self.shape[1]), divmod(int(other), self.shape[1])
-        codes = {found.name: found.cells.labels for found in labels}
-        offered = "; ".join(
-            f"'{name}' has {', '.join(all_[:12])}{', ...' * (len(all_) > 12)}" for name, all_ in codes.items()
-        )
-        example = ", ".join(f"{found.name}: {found.at(*first)}" for found in labels)
-        naming = (self.table.labels[n] for n in self.naming)
-        variables = [*(found.name for found in naming if found.along_rows), *codes]
-        return UnchosenError(
-            f"{grid.place(second[1])}: {self._key('country').at(*second)} has a second series here, beside that of row "
-            f"{grid.rows[first[1]]}: {offered}. Keep one with 'filter: {{{example}}}', or make a variable of each with "
-            f"'variables: [{', '.join(variables)}]'.",
-            codes,
-            variables,
-        )
+        raise clash(self.table, self.naming, one, other)
 
     def _warn_of_unknown_countries(self) -> None:
         labels = self._key("country").cells.labels
+        if self.table.places == "regions":
+            return
         if unknown := [label for label, code in zip(labels, country_codes(labels), strict=True) if code is None]:
-            listed = ", ".join(f"'{label}'" for label in unknown[:12]) + ", ..." * (len(unknown) > 12)
+            listed = some([f"'{label}'" for label in unknown])
             self.warnings.append(f"no country is known as {listed}. Such labels are kept; 'recode' can change them.")
 
     def _text_columns(self, faulty: set[str]) -> frozenset[str]:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tasks.inputs.countries import UNNAMED, country_code, country_codes
+from tasks.inputs.countries import DATASTREAM, UNNAMED, country_code, country_codes
 from tasks.inputs.reading.grid import Cells
-from tasks.inputs.reading.layouts import Labels, Table
+from tasks.inputs.reading.layouts.table import Labels, Table
 from tasks.inputs.reading.settings import Reading
-from tasks.inputs.text import matching
+from tasks.inputs.text import matching, some
 from tasks.problems import RefusedError, suggest
 
 
@@ -34,18 +34,46 @@ def standardise(table: Table, reading: Reading, warnings: list[str]) -> Table:
         if reading.country is None:
             warnings.append(f"it names no country, so its data are labelled {UNNAMED}. Set 'country' to name one.")
         keys["country"] = len(labels)
-        labels.append(Labels("country", Cells.of([reading.country or UNNAMED] * len(table.values)), along_rows=False))
-    written = labels[keys["country"]].cells.labels
-    spellings = _one_spelling([label.upper() if len(label) <= 3 else label for label in written])
-    codes = [code or spelling for code, spelling in zip(country_codes(written), spellings, strict=True)]
-    labels[keys["country"]] = _relabel(labels[keys["country"]], codes)
+        labels.append(
+            Labels("country", Cells.of([reading.one_country or UNNAMED] * len(table.values)), along_rows=False)
+        )
+    places = labels[keys["country"]]
+    recoded = {new for changes in reading.recode.values() for new in changes.values()}
+    labels[keys["country"]] = _relabel(places, _place_codes(places.cells.labels, table, recoded, reading, warnings))
     for n in table.dimensions + ([keys["sector"]] if "sector" in keys else []):
         labels[n] = _relabel(labels[n], _one_spelling(labels[n].cells.labels))
     return replace(table, labels=labels, keys=keys)
 
 
+def _place_codes(
+    written: list[str], table: Table, recoded: set[str], reading: Reading, warnings: list[str]
+) -> list[str]:
+    """What `recode` gives is a country's usual name or code, whatever the file's own labels are."""
+    spellings = _one_spelling([label.upper() if len(label) <= 3 else label for label in written])
+    codes: list[str | None]
+    if table.places == "regions":
+        codes = [None] * len(written)
+        if reading.places is None:
+            warnings.append(
+                f"{some(spellings, 6)} are read as regions. If they are countries, set 'places: countries'."
+            )
+    elif table.places == "datastream":
+        codes = [DATASTREAM.get(label) if len(label) == 2 else country_code(label) for label in spellings]
+        if reading.places is None:
+            pairs = [f"{label} as {code}" for label, code in zip(spellings, codes, strict=True) if code]
+            warnings.append(f"its countries have Datastream's codes, and are read so: {some(pairs, 40)}.")
+    else:
+        codes = list(map(country_code, written)) if table.places == "countries" else country_codes(written)
+    if table.places in ("regions", "datastream"):
+        codes = [
+            country_code(label) if label in recoded and len(label) > 2 else code
+            for label, code in zip(written, codes, strict=True)
+        ]
+    return [code or spelling for code, spelling in zip(codes, spellings, strict=True)]
+
+
 def apply_filters(table: Table, reading: Reading, warnings: list[str]) -> Table:
-    own = {"country": [reading.country]} if reading.country else {}
+    own = {"country": [reading.one_country]} if reading.one_country else {}
     for setting, wishes in (("country", own), ("filter", reading.filter), ("prefer", reading.prefer)):
         for name, wanted in wishes.items():
             n = find_labels(table, name, reading, setting)

@@ -30,6 +30,15 @@ class Cells:
         text = texts.cast(TEXT) if isinstance(texts, pa.Array) else pa.array(texts, TEXT)
         return cls(pc.utf8_trim(text.fill_null(""), _SPACE), stored)
 
+    @classmethod
+    def repeat(cls, text: str, length: int) -> Self:
+        return cls(pa.repeat(pa.scalar(text, TEXT), length))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Cells"]) -> Self:
+        stored = [np.full(len(part), np.nan) if part.stored is None else part.stored for part in parts]
+        return cls(pa.concat_arrays([part.text for part in parts]), np.concatenate(stored))
+
     def __len__(self) -> int:
         return len(self.text)
 
@@ -40,6 +49,11 @@ class Cells:
         text = self.text[positions] if isinstance(positions, slice) else self.text.take(positions)
         return Cells(text, None if self.stored is None else self.stored[positions])
 
+    def filled_down(self, rows: Array) -> "Cells":
+        """The empty cells among `rows`, a mask, take the nearest label above them."""
+        own = np.arange(len(self))
+        return self.take(np.where(rows, np.maximum.accumulate(np.where(self.filled, own, 0)), own))
+
     def matches(self, pattern: str) -> Array:
         return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
 
@@ -49,7 +63,13 @@ class Cells:
 
     def has_numbers(self) -> bool:
         """Whether most of what is filled in was meant as numbers or marks for missing ones."""
+        return self._has_numbers
+
+    @cached_property
+    def _has_numbers(self) -> bool:
         numbers = np.count_nonzero(self.numeric())
+        if 2 * numbers >= len(self):
+            return bool(numbers)
         return bool(numbers > 0 and numbers >= np.count_nonzero(self.matches(r"\pL.*\pL.*\pL.*\pL|^\pL+\d")))
 
     @cached_property
@@ -83,12 +103,14 @@ class Grid:
     separator: str | None = None  # of delimited text
     fields: Array | None = None  # of delimited text: how many each row has
     header_rows: int = HEAD_ROWS  # fewer where the format itself says which rows are names
+    positions: Array | None = None  # of a frame: each row's place in it, counted before empty rows are dropped
     warnings: tuple[str, ...] = ()
 
     def take(self, positions: Array | slice) -> Self:
         columns = [column.take(positions) for column in self.columns]
         fields = None if self.fields is None else self.fields[positions]
-        return replace(self, columns=columns, rows=self.rows[positions], fields=fields)
+        places = None if self.positions is None else self.positions[positions]
+        return replace(self, columns=columns, rows=self.rows[positions], fields=fields, positions=places)
 
     def keep(self, mask: Array) -> Self:
         return self if mask.all() else self.take(np.flatnonzero(mask))

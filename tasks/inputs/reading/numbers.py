@@ -16,12 +16,16 @@ from tasks.inputs.reading.settings import Reading
 
 FAULT = np.inf  # stands for a cell that is neither a finite number nor a mark for a missing one
 
-_MISSING = r"(?i)^(|\.{1,3}|…|:|-{1,3}|–|—|#?n[/.]?a\.?|#n/a n/a|-?nan|<na>|null|none|missing|n\.?d\.?|#nv|\.[a-z])$"
+_MISSING = r"(?i)^(|\.+|…+|:|-+|–|—|#?n[/.]?a\.?|\(na\)|#n/a n/a|-?nan|<na>|null|none|missing|n\.?d\.?|#nv|\.[a-z])$"
 _USUALLY_MISSING = pa.array(["", ":", "NA"], TEXT)
 _FLAGS = r"\s+[a-zA-Z@|]{1,6}$"  # Eurostat's, as in '5.2 bp'
 _SPACES = r" '’\x{a0}\x{2009}\x{202f}"
 _OTHER = {".": ",", ",": "."}
 _TWO_WAYS = r"^[-+−]?[1-9]\d{{0,2}}[{}]\d{{3}}$"
+
+
+def is_missing(cells: Cells) -> Array:
+    return cells.matches(_MISSING)
 
 
 def _grammar(mark: str) -> str:
@@ -148,6 +152,6 @@ def _convert(cells: Cells, mark: str) -> Array:
     valid = cells.matches(_grammar(mark))
     plain = pc.replace_substring_regex(cells.text.filter(valid), rf"[{_OTHER[mark]}{_SPACES}]|^\+", "")
     plain = pc.replace_substring(pc.replace_substring(plain, ",", "."), "−", "-")
-    values = np.where(cells.matches(_MISSING), np.nan, FAULT)
+    values = np.where(is_missing(cells), np.nan, FAULT)
     values[valid] = plain.cast(pa.float64()).to_numpy()
     return values

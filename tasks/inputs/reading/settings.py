@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from estimators.periods import FREQUENCY_NAMES
 from estimators.settings import Settings
+from tasks.inputs.reading.stamps import periods_from
 
 KEYS = ("country", "sector", "period")
-PERIODS_A_YEAR = {name: frequency for frequency, name in FREQUENCY_NAMES.items()}
+
+Places = Literal["countries", "regions", "datastream", "none"]
 
 
 def _listed(value: Any) -> Any:
@@ -27,6 +28,12 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+def _first_period(label: str) -> str:
+    if not (periods := periods_from(label, [0])):
+        raise ValueError(f"'start' is '{label}', which does not show a frequency. Write it as 1995, 1995Q1 or 1995M01")
+    return periods[0]
+
+
 Listed = BeforeValidator(_listed)  # one value stands for a list of one
 Text = Annotated[str, BeforeValidator(_text)]  # a number stands for its digits
 Texts = Annotated[list[Text], Listed, Field(min_length=1)]
@@ -38,6 +45,8 @@ class Reading(Settings):
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["day_first", "month_first"] | None = None
     frequency: Literal["annual", "quarterly", "monthly"] | None = None
+    start: Annotated[Text, AfterValidator(_first_period)] | None = None
+    places: Places | None = None
     missing: Texts | None = None
     country: str | None = None
     filter: dict[str, Texts] = Field(default_factory=dict)
@@ -50,3 +59,12 @@ class Reading(Settings):
     def key_columns(self) -> dict[str, str]:
         """The columns that `rename` makes the country, the sector or the period, by that key."""
         return {new: old for old, new in self.rename.items() if new in KEYS}
+
+    @property
+    def is_common(self) -> bool:
+        """`country: all`: the series hold for every country of a join."""
+        return self.country == "all"
+
+    @property
+    def one_country(self) -> str | None:
+        return None if self.is_common else self.country

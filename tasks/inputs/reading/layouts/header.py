@@ -1,31 +1,17 @@
 """Where a grid's table starts, below any titles, and whether its periods run down or across."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tasks.inputs.reading.dates import is_period, may_be_period
 from tasks.inputs.reading.grid import Grid
+from tasks.inputs.reading.layouts.vocabulary import dates_series, key_names
 from tasks.inputs.reading.settings import Reading
+from tasks.inputs.reading.stamps import is_period, is_year_fraction, may_be_period, part_of_year
 from tasks.inputs.text import fold
 
-# The usual names of each key, folded, with the most telling first.
-_NAMES = {
-    "period": "period time_period time time_codes time_labels date dates observation_date sasdate yearqtr yq quarter "
-    "qtr month year yr obs",
-    "country": "country ref_area location geo geo_codes country_code countrycode iso3 iso3c iso_code iso2 iso2c iso "
-    "ccode country_name geo_labels geopolitical_entity_reporting reference_area countries economy nation",
-    "sector": "sector",
-    "variable": "variable variable_code variable_name series series_code series_id series_name indicator_code "
-    "indicator indicator_name",
-    "value": "obs_value value values",
-}
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
-
-
-def key_names(key: str, reading: Reading) -> list[str]:
-    """The folded names that a key's column may have. A name given in `rename` is the only one."""
-    return [fold(reading.key_columns[key])] if key in reading.key_columns else _NAMES[key].split()
 
 
 @dataclass(frozen=True)
@@ -66,7 +52,7 @@ def _data_have_begun(header: Header, position: int, row: list[str]) -> bool:
 
 
 def _across(position: int, row: list[str], below: list[list[str]], names: dict[str, set[str]]) -> Header | None:
-    if not below or any(_NUMBER.fullmatch(cell) and not is_period(cell) for cell in row):
+    if not below or dates_series(row[0]) or any(_NUMBER.fullmatch(cell) and not is_period(cell) for cell in row):
         return None
     if not (periods := [n for n, cell in enumerate(row) if is_period(cell)]):
         return None
@@ -85,14 +71,37 @@ def _across(position: int, row: list[str], below: list[list[str]], names: dict[s
 
 
 def _down(position: int, row: list[str], below: list[list[str]], period_names: set[str]) -> Header | None:
-    if any(map(is_period, row)):
+    if any(map(is_period, row)) or _states_frequencies(row):
         return None
     if named := [n for n, cell in enumerate(row) if not cell[:1].isdigit() and fold(cell) in period_names]:
         confirmed = any(may_be_period(other[n]) for other in below[:6] for n in named)
         return Header(position, across=False, named=True, confirmed=confirmed)
     if any(map(_NUMBER.fullmatch, row)) or sum(bool(_NUMBER.match(cell)) for cell in row) > len(row) / 2:
         return None
-    for n in range(len(row)):
-        if sum(is_period(other[n]) for other in below) >= max(2, len(below) / 2):
+    for n, title in enumerate(row):
+        periods = [other[n] for other in below if is_period(other[n])]
+        if not periods or (title and not counts_time(periods)):
+            continue
+        # A year may be written once, before its months or quarters.
+        dated = sum(is_period(other[n]) or any(map(part_of_year, other[n : n + 2])) for other in below)
+        if dated >= max(2, len(below) / 2):
             return Header(position, across=False, named=False, confirmed=True)
     return None
+
+
+def _states_frequencies(row: list[str]) -> bool:
+    """Frequency, Quarter, Quarter."""
+    return fold(row[0]) == "frequency" and {fold(cell) for cell in row[1:] if cell} <= {"quarter", "month", "year"}
+
+
+def counts_time(periods: list[str]) -> bool:
+    """Values such as 1850 and 1872.3 look like periods too, but do not move in even steps."""
+    if not all(map(is_year_fraction, periods)):
+        return True
+    numbers = list(dict.fromkeys(float(label.replace(",", ".")) for label in periods))
+    if len(numbers) < 3 or (
+        all(number.is_integer() for number in numbers) and max(numbers) - min(numbers) < 2 * len(numbers)
+    ):
+        return True
+    steps = Counter(round(abs(after - before), 2) for before, after in pairwise(numbers))
+    return 2 * max(steps.values()) >= max(3, len(numbers) - 1)

@@ -1,36 +1,39 @@
 """The rows below a header: leaving out notes and totals, and refusing rows whose cells may have slipped sideways."""
 
 import re
+from itertools import accumulate
 
 import numpy as np
 
 from estimators.data import Array
 from tasks.inputs.countries import country_code
-from tasks.inputs.reading.dates import is_period, may_be_period
 from tasks.inputs.reading.grid import Cells, Grid
+from tasks.inputs.reading.layouts.vocabulary import describes, identifies
+from tasks.inputs.reading.stamps import is_period, may_be_period
 from tasks.inputs.text import fold
 from tasks.problems import RefusedError
 
 _NOTE = r"(?i)^(#([^NDVR]|$)|(data )?sources?\s*:|notes?\s*:)"
-_CODES = r"(?i)^(units?|scale|multiplier|factors|transform\w*|tcodes?):?$"  # rows of numbers that describe the columns
 _SUMMARY = re.compile(r"(grand_)?(totals?|sum|average|mean|median|min|max)(_\D*)?")
 
 
-def rows_with_periods(body: Grid, header: list[str], period_columns: list[int]) -> Array:
-    """Which rows hold data, where periods run down. A row with numbers stays even if its period is bad: it is refused.
-
-    `period_columns` has two positions where the year and the quarter stand apart.
-    """
-    periods = body.columns[period_columns[0]]
+def rows_with_periods(body: Grid, header: list[str], period_column: int) -> Array:
+    """Which rows hold data, where periods run down. One with numbers stays even if its period is bad, to be refused."""
+    periods = body.columns[period_column]
     dated = np.array([may_be_period(label) for label in periods.labels], dtype=bool)[periods.codes]
     keep = ~_notes(body)
     if (undated := np.flatnonzero(keep & ~dated)).size:
         rest = body.take(undated)
-        _refuse_second_header(rest, header, period_columns[0])
-        keep[undated] = _any_numbers(rest.columns) & ~_summaries(rest, period_columns[0])
-        keep[undated[rest.columns[period_columns[0]].matches(_CODES)]] = False
+        _refuse_second_header(rest, header, period_column)
+        labels = rest.columns[period_column]
+        about_columns = np.array([describes(label) or identifies(label) for label in labels.labels])[labels.codes]
+        with_numbers = _any_numbers(rest.columns)
+        keep[undated] = with_numbers & ~about_columns & ~_summaries(rest, period_column)
+        # Whatever is labelled in words and stands above a row of headings is a heading too.
+        headings = undated[(undated < dated.argmax()) & labels.filled & (about_columns | ~with_numbers)]
+        keep[undated[(undated < headings.max(initial=0)) & labels.filled & ~labels.matches(r"\d")]] = False
     for last in np.flatnonzero(keep)[:-21:-1]:
-        if not (_is_prose(body, last, period_columns[0]) or (_is_total(body, last) and not is_period(periods[last]))):
+        if not (_is_prose(body, last, period_column) or (_is_total(body, last) and not is_period(periods[last]))):
             break
         keep[last] = False
     return keep
@@ -77,6 +80,21 @@ def check_field_counts(body: Grid, header: list[str], header_fields: int) -> Non
         raise RefusedError(
             f"{body.place(position)}: it has {body.fields[position]} fields, but the header has {header_fields}. {fix}."
         )
+
+
+def is_written_once(cells: Cells) -> bool:
+    """Whether each label stands only at the top of its rows. Where labels are repeated, an empty cell is a slip."""
+    repeated = (np.diff(cells.codes) == 0) & cells.filled[1:]
+    return bool(len(cells) and cells.filled[0] and not repeated.any())
+
+
+def filled_rightwards(row: list[str]) -> list[str]:
+    """A heading over several columns is written once, in the first."""
+
+    def carry(before: str, cell: str) -> str:
+        return cell or before
+
+    return list(accumulate(row, carry))
 
 
 def _notes(body: Grid) -> Array:

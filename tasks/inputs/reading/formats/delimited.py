@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from estimators.data import Array
 from tasks.inputs import limits
 from tasks.inputs.reading.grid import HEAD_ROWS, TEXT, Cells, Grid
-from tasks.inputs.reading.header import find_header
+from tasks.inputs.reading.layouts.header import find_header
 from tasks.inputs.reading.settings import Reading
-from tasks.inputs.text import LEGACY, decode
+from tasks.inputs.text import LEGACY
 from tasks.problems import RefusedError
 
 # A comma comes last, since it also turns up in numbers and in Eurostat's row labels.
@@ -27,28 +27,27 @@ _HEAD_LINES = HEAD_ROWS + 50
 _FIELDS_A_BATCH = 10_000
 
 
-def read_delimited(content: bytes, name: str, reading: Reading) -> Grid:
-    text, encoding = decode(content, name, reading.encoding)
-    if text[:4000].count("\x00") > 40:
-        raise RefusedError(f"{name} is in no format that can be read. Save it as CSV, xlsx, Parquet or Stata.")
-    if re.match(r"\s*(<[!?a-zA-Z]|\{\s*\"|\[\s*\{)", text):
-        raise RefusedError(f"{name} is a web page, XML or JSON, and not a table. Download the data as CSV.")
+def read_delimited(text: str, encoding: str, name: str, reading: Reading) -> Grid:
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() - 1 :], declared[1]
     else:
         separator = _find_separator(text, name, reading)
-    grid = _split(text, separator, name)
+    grid = _split(re.sub(r"(?m)^ +| +$|(?<= ) +", "", text) if separator == " " else text, separator, name)
     warnings = []
     if encoding == LEGACY and reading.encoding is None:
         warnings.append(f"it is not UTF-8, so its labels were read as {LEGACY}. If they look wrong, set 'encoding'.")
-    described = f"{encoding.upper()} text, separated by {_SEPARATORS.get(separator, repr(separator))}"
+    described = (
+        f"{encoding.upper()} text, separated by {(_SEPARATORS | {' ': 'spaces'}).get(separator, repr(separator))}"
+    )
     return replace(grid, format=described, warnings=tuple(warnings))
 
 
 def _find_separator(text: str, name: str, reading: Reading) -> str:
     """The separator that brings out the most convincing header."""
     head = "\n".join(text[: 2 * limits.MEGABYTE].split("\n", _HEAD_LINES)[:_HEAD_LINES])
-    present = [separator for separator in _SEPARATORS if separator in head] or [","]
+    present = [separator for separator in _SEPARATORS if separator in head]
+    if not present:
+        return " " if len(head.rstrip().rpartition("\n")[2].split()) > 1 else ","
     best: tuple[tuple[bool, ...], str] = (), present[0]
     for separator in present if len(present) > 1 else ():
         with suppress(RefusedError):

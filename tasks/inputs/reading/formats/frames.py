@@ -1,6 +1,8 @@
-"""A data frame as a grid, so that it is read by the same rules as a file."""
+"""A data frame as a grid, so that it is read by the same rules as a file; and the formats that hold one frame."""
 
 import datetime
+import io
+import struct
 import unicodedata
 from typing import Any
 
@@ -30,7 +32,8 @@ def frame_grid(frame: pd.DataFrame, name: str, described: str = "a data frame") 
     for position, titles in enumerate(frame.columns):
         columns.append(_column(list(titles) if depth > 1 else [titles], frame.iloc[:, position]))
     rows = np.concatenate([np.zeros(depth, np.int64), index if numbered else np.arange(1, len(index) + 1)])
-    return Grid(name, described, columns, rows, header_rows=depth).without_empty_rows()
+    positions = np.arange(-depth, len(index))
+    return Grid(name, described, columns, rows, header_rows=depth, positions=positions).without_empty_rows()
 
 
 def cell_text(value: Any) -> str:
@@ -64,3 +67,31 @@ def _column(titles: list[Any], values: pd.Series) -> Cells:
     head = Cells.of([cell_text(title) for title in titles])
     assert body.stored is not None
     return Cells(pa.concat_arrays([head.text, body.text]), np.append(np.full(len(head), np.nan), body.stored))
+
+
+def read_parquet(content: bytes, name: str) -> Grid:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        limits.check_cells(file.metadata.num_rows, file.metadata.num_columns, name)
+        size = sum(file.metadata.row_group(n).total_byte_size for n in range(file.num_row_groups))
+        limits.check_bytes(size, limits.UNPACKED_BYTES, f"{name} unpacks to")
+        frame = file.read(use_threads=False).to_pandas()
+    except (OSError, ValueError, pa.ArrowException) as error:
+        raise RefusedError(f"{name} cannot be read as Parquet ({error}). Save it again.") from None
+    return frame_grid(_numbered_from_one(frame), name, "Parquet")
+
+
+def read_stata(content: bytes, name: str) -> Grid:
+    try:
+        frame = pd.read_stata(io.BytesIO(content))
+    except (ValueError, OverflowError, KeyError, struct.error, StopIteration) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise RefusedError(f"{name} cannot be read as a Stata file ({cause}). Save it again, or export it.") from None
+    return frame_grid(_numbered_from_one(frame), name, "Stata")
+
+
+def _numbered_from_one(frame: pd.DataFrame) -> pd.DataFrame:
+    counts_rows = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
+    return frame.set_axis(frame.index + 1) if counts_rows else frame

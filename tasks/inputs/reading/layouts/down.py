@@ -1,0 +1,29 @@
+"""Surveying a table whose periods run down its rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tasks.inputs.reading.grid import Grid
+from tasks.inputs.reading.layouts.body import is_written_once, rows_with_periods
+from tasks.inputs.reading.layouts.keys import with_keys
+from tasks.inputs.reading.layouts.period_column import with_period
+from tasks.inputs.reading.layouts.survey import Survey
+from tasks.inputs.reading.layouts.vocabulary import named
+from tasks.inputs.reading.settings import Reading
+from tasks.inputs.text import matching
+
+
+def survey_down(grid: Grid, header: int, reading: Reading) -> Survey:
+    written = grid.row(header)
+    survey = with_period(Survey.of(grid, header, written, reading))
+    keep = rows_with_periods(survey.body, written, survey.keys["period"])
+    for key in ("country", "region", "sector", "variable"):
+        for n in named(key, survey.titles, survey.rest, reading):
+            cells = survey.body.columns[n]
+            if not cells.filled[keep].all() and is_written_once(cells.take(np.flatnonzero(keep))):
+                survey = survey.with_column(n, cells.filled_down(keep))
+    survey = survey.with_rows(keep)
+    survey = with_keys(survey, survey.rest)
+    naming = {found for name in reading.variables or () for found in matching(name, survey.titles)[:1]}
+    return replace(survey, spare=survey.spare | {n for n, title in enumerate(survey.titles) if title in naming})
