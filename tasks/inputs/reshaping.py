@@ -49,7 +49,7 @@ def for_every_country(panel: Panel) -> Panel:
         raise RefusedError(
             f"{panel.name} has several series of each variable, so 'country: all' cannot tell which to give. {fix}."
         )
-    unit = (UNNAMED, None)
+    unit: Unit = (UNNAMED, None)
     faults = {(name, unit): fault for (name, _), fault in panel.faults.items()}
     return replace(panel, units=(unit,), faults=faults, is_common=True)
 
