@@ -121,6 +121,8 @@ def _other_spelling(label: str) -> str | None:
     head, _, tail = re.sub(r"^China, P\.R\.:(?! ?Mainland)", "", label).partition(",")
     if re.search(r"Netherlands|Overseas Territory|Republic of China", tail):  # whose it is, as the IMF adds
         tail = ""
+    if not tail and (code := _listed_code(head)):
+        return code
     name, form = _name_and_form(f"{head} {tail}")
     if not (code := _short_names().get(name)) or not (form or " " in name):
         return _translations().get(fold(label))
@@ -141,7 +143,7 @@ def _name_and_form(label: str) -> tuple[str, set[str]]:
 def _short_names() -> dict[str, str]:
     """The listed names without their form of state, except for the states that are known by that form."""
     pairs = ((_name_and_form(name)[0], code) for name, code in _codes().items() if len(name) > 3)
-    return unambiguous(pair for pair in pairs if pair[1] not in ("COD", "PRK"))
+    return unambiguous(pair for pair in pairs if pair[1] not in ("COD", "PRK", *_AGGREGATE_NAMES))
 
 
 @cache

@@ -39,3 +39,8 @@ def workbook(sheets, merged=(), **options):
             for first, last, column in merged:
                 sheet.merge_range(first, column, last, column, rows[first][column])
     return file.getvalue()
+
+
+def lines(text):
+    """A small file written on one line, with ' / ' between its rows."""
+    return text.replace(" / ", "\n") + "\n"

@@ -10,14 +10,14 @@ from estimators.periods import Period
 from tasks.inputs import limits
 from tasks.inputs.countries import country_codes
 from tasks.inputs.reading import daily
-from tasks.inputs.reading.clashes import clash, unchosen
+from tasks.inputs.reading.clashes import clash, parting_labels, unchosen
 from tasks.inputs.reading.dates import PeriodReader, Timeline
 from tasks.inputs.reading.filtering import apply_filters, find_labels, keep_labels, rank_labels, standardise
 from tasks.inputs.reading.layouts.table import Labels, Table
 from tasks.inputs.reading.numbers import NumberReader
 from tasks.inputs.reading.projections import projection_note
 from tasks.inputs.reading.settings import Reading
-from tasks.inputs.text import some
+from tasks.inputs.text import in_yaml, some
 from tasks.problems import RefusedError
 
 Unit = tuple[str, str | None]  # a country, and a sector where the data have them
@@ -92,6 +92,7 @@ class _Assembler:
             faults[title, owner] = f"{table.grid.place(row)}: '{title}'{when} {reader.fault(column, row)}"
         dense[np.isinf(dense)] = np.nan
         self._warn_of_unknown_countries()
+        self._warn_of_unshared_variables(len(columns), len(units), variable * len(units) + unit)
         if note := projection_note(table, periods):
             self.warnings.append(note)
         return Observations(
@@ -213,6 +214,15 @@ class _Assembler:
         if unknown := [label for label, code in zip(labels, country_codes(labels), strict=True) if code is None]:
             listed = some([f"'{label}'" for label in unknown])
             self.warnings.append(f"no country is known as {listed}. Such labels are kept; 'recode' can change them.")
+
+    def _warn_of_unshared_variables(self, variables: int, units: int, series: Array) -> None:
+        """A series key that holds its country gives each country variables of its own, which no analysis can share."""
+        if self.reading.variables or not 2 < units <= variables or len(np.unique(series)) > variables:
+            return
+        if names := [in_yaml(self.table.labels[n].name) for n in parting_labels(self.table, [])]:
+            self.warnings.append(
+                f"no two countries share a variable. They will with 'variables: [{', '.join(names)}]'."
+            )
 
     def _text_columns(self, faulty: set[str]) -> frozenset[str]:
         if "variable" not in self.table.keys or self._key("variable").along_rows:

@@ -24,7 +24,7 @@ class UnchosenError(RefusedError):
 def clash(table: Table, naming: list[int], one: Cell, other: Cell) -> RefusedError:
     """`naming` has the labels that make up a variable's name."""
     period, grid = table.labels[table.keys["period"]], table.grid
-    parting = _parting(table, naming)
+    parting = parting_labels(table, naming)
     if period.at(*one) != period.at(*other):
         fix = (
             f"'{period.at(*one)}' and '{period.at(*other)}' fall in one period. Remove one; or, to go from months to "
@@ -60,7 +60,7 @@ def unchosen(table: Table, naming: list[int], one: Cell, other: Cell, dimensions
     )
 
 
-def _parting(table: Table, naming: list[int]) -> list[int]:
+def parting_labels(table: Table, naming: list[int]) -> list[int]:
     """The fewest columns that tell all the series apart, taken from the left. Notes and numbers are a last resort."""
     keys = {table.keys[key] for key in ("country", "sector", "period") if key in table.keys} | set(naming)
     periods_across = not table.labels[table.keys["period"]].along_rows

@@ -138,8 +138,9 @@ class PeriodReader:
         """Jan-01, Jan-02, Jan-03 run like days."""
         if all(found.kind == "date" and len(re.findall(r"\d+", self.labels[n])) == 1 for n, found in stamps.items()):
             days = [(found.part, found.year % 100) for found in stamps.values()]
-            numbers = {day for _, day in days}
-            if len(numbers) > 1 and numbers <= set(range(1, 32)) and days in (sorted(days), sorted(days)[::-1]):
+            month_repeats = len({month for month, _ in days}) < len(days)
+            in_order = days in (sorted(days), sorted(days, reverse=True))
+            if month_repeats and in_order and all(1 <= day <= 31 for _, day in days):
                 raise self._refusal(min(stamps), "may hold a day or a two-digit year. Write the years with four digits")
 
     def _settle(self, stamps: Stamps) -> Settled:
@@ -269,7 +270,7 @@ class PeriodReader:
 
     def _check_start(self, periods: dict[int, Period]) -> None:
         first = min(periods, key=periods.__getitem__)
-        if self.reading.start and str(periods[first]) != self.reading.start and not self.reading.filter:
+        if self.reading.start and periods[first].span(12)[0] < Period.parse(self.reading.start).span(12)[0]:
             raise self._refusal(
                 first,
                 f"is the file's own first period, but 'start' is {self.reading.start}. Remove 'start', which is for "

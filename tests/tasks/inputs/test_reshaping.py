@@ -82,6 +82,16 @@ def test_an_annual_part_is_marked_and_never_passes_for_quarters(joined):
     assert yearly.panel.histories("AUT")[None].column("pop").tolist() == [8, 9]
 
 
+def test_one_series_is_given_to_every_country(joined):
+    common = {"path": "prices.csv", "country": "all", "convert": {"to": "quarterly", "by": "last"}}
+    abroad = {"path": "output.csv", "country": "all", "filter": {"country": "BEL"}, "rename": {"gdp": "abroad"}}
+    loaded = joined("output.csv", common, abroad)
+    found = observations(loaded.panel)
+    assert (loaded.panel.countries, loaded.warnings) == (["AUT", "BEL"], ())
+    for country in ("AUT", "BEL"):
+        assert (found["cpi", country, "2000Q1"], found["abroad", country, "2000Q2"]) == (3.5, 3)
+
+
 def test_columns_keeps_only_those_named(joined):
     assert joined("output.csv", "broken.csv", columns=["GDP"]).panel.columns == ("gdp",)
 
@@ -95,6 +105,7 @@ def test_columns_keeps_only_those_named(joined):
         (["output.csv", "broken.csv"], {"convert": {"to": "annual", "by": {"gdp": "sum"}}}, "what to do with 'pay'"),
         (["output.csv", "broken.csv"], {"rename": {"pay": "wage"}}, "broken.csv, row 3: 'pay' is '1x'"),
         (["output.csv", "years.csv"], {}, "'gdp' is annual in years.csv, but not in output.csv"),
+        (["more.csv", {"path": "output.csv", "country": "all"}], {}, "'country: all' cannot tell which to give"),
         (["output.csv"], {"rename": {"gpd": "y"}}, "no variable 'gpd' for 'rename'. Did you mean 'gdp'"),
         (["output.csv"], {"filter": {"country": "AUS"}}, "no country 'AUS' for 'filter'. Did you mean 'AUT'"),
         (["output.csv"], {"frequency": "annual"}, "To change it, use 'convert'"),

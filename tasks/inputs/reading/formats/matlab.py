@@ -79,7 +79,12 @@ def read_script(text: str, name: str, sheet: str | None) -> Grid:
                 f"{name}, line {line}: '{' '.join(written[:50].split())}' is more than a table of numbers, and MATLAB "
                 "scripts are never run. Run it in MATLAB or Octave, then save('data.mat', '-v7'), and read that file."
             ) from None
-    squeezed = {key: value if isinstance(value, str) else value.squeeze() for key, value in variables.items()}
+    picked_apart = set(re.findall(r"=\s*(\w+)\(", code))
+    squeezed = {
+        key: value if isinstance(value, str) else value.squeeze()
+        for key, value in variables.items()
+        if key not in picked_apart
+    }
     return _grid(squeezed, name, sheet, "a MATLAB script")
 
 

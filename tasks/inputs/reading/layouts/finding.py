@@ -13,7 +13,7 @@ from tasks.inputs.reading.layouts.table import Table
 from tasks.inputs.reading.layouts.undated import UndatedError, names_row, with_periods
 from tasks.inputs.reading.layouts.vocabulary import named
 from tasks.inputs.reading.settings import Reading
-from tasks.inputs.reading.stamps import is_period
+from tasks.inputs.reading.stamps import is_period, is_year
 from tasks.inputs.text import in_yaml, some
 from tasks.problems import RefusedError
 
@@ -89,13 +89,16 @@ def _diagnosis(grid: Grid | None, name: str) -> RefusedError:
         if len(top) == 1 and grid.separator:
             return RefusedError(f"{name} has only one column. Separate its cells by commas, semicolons or tabs.")
         return RefusedError(f"{name} has no row of names above rows of numbers. Add one, or check that it is the data.")
-    title, cell = grid.head[row][0], grid.head[min(row + 2, len(grid.head) - 1)][0]
+    below = grid.head[row + 1 :]
+    cell = below[min(1, len(below) - 1)][0]
     if re.search(r"\d", cell) and not re.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?", cell):
         return RefusedError(
             f"{grid.name} has no periods that can be read: its first column has '{cell[:40]}'. Write them as 1995, "
             "1995Q1, 1995M01 or dates. Or, if the rows follow on without gaps, give the first, as in 'start: 1995Q1'."
         )
-    return UndatedError(
-        f"{grid.name} has no dates. Give the period of its first row, as in "
-        f"'start: 1995Q1', or name the column that holds them, as in 'rename: {{{in_yaml(title or 'NAME')}: period}}'."
-    )
+    fix = "Give the period of its first row, as in 'start: 1995Q1'"
+    for n, title in enumerate(grid.head[row]):
+        if title and all(is_year(other[n]) for other in below[:12]):
+            fix += f". Or, if '{title}' holds years, say so with 'rename: {{{in_yaml(title)}: period}}'"
+            break
+    return UndatedError(f"{grid.name} has no dates. {fix}.")

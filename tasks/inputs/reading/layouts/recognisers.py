@@ -30,8 +30,7 @@ def one_value_a_row(survey: Survey) -> list[Sighting[Table]]:
     )
     if survey.period_columns or not value or not labelled:
         return []
-    labels = [n for n in range(len(survey.titles)) if n not in value]
-    return [Sighting("one value a row", Confidence.SURE, partial(survey.table, "one value a row", labels, value))]
+    return [Sighting("one value a row", Confidence.SURE, partial(_read_values, survey, value[0]))]
 
 
 def variables_in_columns(survey: Survey) -> list[Sighting[Table]]:
@@ -58,6 +57,13 @@ RECOGNISERS: tuple[Callable[[Survey], list[Sighting[Table]]], ...] = (
     a_year_a_column,
     side_by_side,
 )
+
+
+def _read_values(survey: Survey, value: int) -> Table:
+    others = [] if survey.agency else [n for n in survey.rest if n != value and survey.titles[n]]
+    if measured := [survey.titles[n] for n in others if survey.body.columns[n].matches(r"^-?\d+[.,]\d+$").any()]:
+        survey = survey.warned(f"its values are those of '{survey.titles[value]}', and not of {some(measured)}.")
+    return survey.table("one value a row", [n for n in range(len(survey.titles)) if n != value], [value])
 
 
 def _read_variables(survey: Survey) -> Table:
@@ -89,7 +95,8 @@ def _variable_names(survey: Survey) -> list[str]:
         return titles
     numeric = set(survey.numeric)
     for names in _other_names(survey):
-        if all(names[n] for n in numeric) and len({names[n] for n in numeric}) == len(numeric):
+        given = [names[n] for n in numeric if names[n] or titles[n]]
+        if all(given) and len(set(given)) == len(given) > 0:
             return [names[n] if n in numeric else title for n, title in enumerate(titles)]
     return titles
 

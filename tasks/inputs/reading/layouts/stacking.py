@@ -47,6 +47,8 @@ def a_year_a_row(survey: Survey) -> list[Sighting[Table]]:
         titles = {n: f"M{title}" if title.isdigit() else title for n, title in titles.items()}
     parts = {n: title for n, title in titles.items() if part_of_year(title)}
     others = [survey.titles[n] for n in survey.numeric if n not in parts and survey.titles[n]]
+    if any(re.fullmatch(r"(?i)Q\d+", title) for title in others):  # quintiles or questions
+        return []
     if not _make_a_year(list(parts.values()), alone=not others) or len(others) > len(parts) / 2:
         return []
 
@@ -105,7 +107,7 @@ def _make_a_year(titles: list[str], *, alone: bool) -> bool:
     found = Counter((part.kind, part.part) for title in titles if (part := part_of_year(title)))
     counts = Counter(kind for kind, _ in found)
     whole = counts["quarterly"] == 4 or counts["monthly"] == 12 or counts["date"] >= (3 if alone else 12)
-    return whole and all(count == 1 for (kind, _), count in found.items() if kind != "average") and "Q5" not in titles
+    return whole and all(count == 1 for (kind, _), count in found.items() if kind != "average")
 
 
 def _period_columns(survey: Survey) -> list[int]:

@@ -17,11 +17,6 @@ from tasks.problems import RefusedError
 from tests.support.files import load, observations, workbook
 
 
-@pytest.fixture
-def read(tmp_path):
-    return lambda content, **settings: observations(load(tmp_path / "a.csv", content, **settings).panel)
-
-
 def series(labels, values=None, separator=";"):
     rows = zip(labels, values or range(1, len(labels) + 1), strict=True)
     return "".join(separator.join(map(str, row)) + "\n" for row in [("period", "x"), *rows])
