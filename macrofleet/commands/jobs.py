@@ -16,7 +16,7 @@ from macrofleet.commands.options import (
     RunArgument,
     SetOption,
 )
-from macrofleet.commands.running import FullOption, TaskTimeoutOption, WorkersOption
+from macrofleet.commands.running import FullOption, NoReportOption, TaskTimeoutOption, WorkersOption
 
 DashboardOption = Annotated[
     str, typer.Option("--address", metavar="URL", help="The cluster's dashboard, as in http://HOST:8265.")
@@ -33,6 +33,7 @@ def submit(
     assignments: SetOption = None,
     offline: OfflineOption = False,
     full: FullOption = False,
+    no_report: NoReportOption = False,
     wait: Annotated[bool, typer.Option("--wait", help="Follow the job's log, and exit with its status.")] = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -45,7 +46,7 @@ def submit(
     opened = Store(store)
     planned, jobs = make_plan(manifest, data_dir, assignments or (), opened, offline), Jobs(address)
     run_id = new_run_id(planned.manifest.name)
-    jobs.submit(run_id, planned, opened, run_flags(workers, task_timeout, full))
+    jobs.submit(run_id, planned, opened, run_flags(workers, task_timeout, full, no_report))
     target = f"{run_id} --address {shlex.quote(address)}"
     print(f"Submitted. `macrofleet status {target}` follows it; `logs` and `stop` take the same.", file=sys.stderr)
     if not wait:
@@ -64,10 +65,11 @@ def submit(
     raise typer.Exit(0 if job["status"] == "succeeded" else job["exit_status"] if job["exit_status"] in (2, 3) else 1)
 
 
-def run_flags(workers: int | None, task_timeout: int | None, full: bool) -> list[str]:
+def run_flags(workers: int | None, task_timeout: int | None, full: bool, no_report: bool) -> list[str]:
     """Those that `submit` and `schedule` hand on to `run`."""
     values = {"--workers": workers, "--task-timeout": task_timeout}
-    return [word for flag, value in values.items() if value for word in (flag, str(value))] + ["--full"] * full
+    switches = [flag for flag, is_on in (("--full", full), ("--no-report", no_report)) if is_on]
+    return [word for flag, value in values.items() if value for word in (flag, str(value))] + switches
 
 
 def status(

@@ -1,12 +1,16 @@
 """Verbs that read results: `runs`, `show`, `report` and `export`."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from macrofleet.commands.options import DEFAULT_STORE, JsonOption, RunArgument, StoreOption
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 def runs(
@@ -56,14 +60,27 @@ def show(
     given = {"analysis": analysis, "country": country, "quantity": quantity}
     if wanted := {key: [value] for key, value in given.items() if value}:
         found.require("estimates" if quantity else "inputs", **wanted)
-    rows = found.table("estimates", **wanted) if quantity or (wanted and as_json) else None
     if as_json:
-        listed = {} if rows is None else {"estimates": json.loads(rows.to_json(orient="records", double_precision=15))}
-        print(json.dumps(found.overview() | listed, indent=2))
-    elif rows is not None:
-        print_estimates(rows)
+        _print_json(found.overview(), found.pieces("estimates", **wanted) if wanted else None)
+    elif quantity:
+        print_estimates(found.pieces("estimates", **wanted))
     else:
         print_run(found, analysis=analysis, country=country)
+
+
+def _print_json(overview: dict[str, Any], estimates: "Iterator[pa.Table] | None") -> None:
+    """The estimates are printed as they are read, one a line."""
+    from tasks.store.tables import to_frame
+
+    opening = json.dumps(overview, indent=2)
+    if estimates is None:
+        print(opening)
+        return
+    print(opening.removesuffix("\n}") + ',\n  "estimates": [', end="")
+    for number, piece in enumerate(estimates):
+        lines = to_frame(piece).to_json(orient="records", lines=True, double_precision=15).rstrip("\n")
+        print(",\n    " if number else "\n    ", lines.replace("\n", ",\n    "), sep="", end="")
+    print("\n  ]\n}")
 
 
 def report(
@@ -90,6 +107,9 @@ def export(
     ] = None,
     analysis: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep to these analyses.")] = None,
     quantity: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Keep to these quantities.")] = None,
+    country: Annotated[
+        list[str] | None, typer.Option(metavar="CODE", help="Keep to these countries, with no cross-country table.")
+    ] = None,
 ) -> None:
     """Write a run's tables as CSV files, a workbook or LaTeX, and print where they are."""
     from macrofleet.exports.files import export_run
@@ -97,9 +117,8 @@ def export(
     from tasks.store.runs import find_run
 
     found = find_run(Store(store), run)
-    print(
-        *export_run(found, kind, output or Path(found.id), analysis=analysis or [], quantity=quantity or []), sep="\n"
-    )
+    wanted = {"analysis": analysis or [], "quantity": quantity or [], "country": country or []}
+    print(*export_run(found, kind, output or Path(found.id), **wanted), sep="\n")
 
 
 COMMANDS = (runs, show, report, export)

@@ -19,6 +19,7 @@ from macrofleet.commands.options import (
 
 WorkersOption = Annotated[int | None, typer.Option(min=1, metavar="N", help="Ray workers; by default one a CPU.")]
 FullOption = Annotated[bool, typer.Option("--full", help="Compute everything again. Earlier results stay.")]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write the tables only. `report` adds it later.")]
 TaskTimeoutOption = Annotated[
     int | None, typer.Option(min=1, metavar="SECONDS", help="Fail any task that takes longer. Its checkpoints stay.")
 ]
@@ -41,6 +42,7 @@ def run(
     offline: OfflineOption = False,
     full: FullOption = False,
     verify: Annotated[bool, typer.Option("--verify", help="Read all stored draws too, and mend any damage.")] = False,
+    no_report: NoReportOption = False,
     submitted: Annotated[str | None, typer.Option(hidden=True)] = None,  # a job's id. `manifest` is then its parcel
     as_json: JsonOption = False,
 ) -> None:
@@ -68,7 +70,9 @@ def run(
             finished = run_plan(planned, Store(store), opener, watch, full=full, verify=verify, run_id=run_id)
     except (HaltedError, SignalledError) as error:
         _exit_stopped(run_id, str(error), 128 + error.number if isinstance(error, SignalledError) else 1, as_json)
-    report_after_run(finished)
+    del planned
+    if not no_report:
+        report_after_run(finished)
     if as_json:
         print(json.dumps(finished.overview() | {"report": finished.report_location}, indent=2))
     print_run(finished, notes_only=as_json)
@@ -91,21 +95,33 @@ def plan(
     full: FullOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Check a study, and say what a run would compute or reuse, and why."""
-    from macrofleet.terminal.tables import console, print_table
-    from tasks.planning.explain import explain
+    """Check a study, and say what a run would compute or reuse, why, and at what cost."""
+    from rich.filesize import decimal
+
+    from macrofleet.terminal.tables import console, duration, print_table
+    from tasks.planning.explain import explain, total_forecast
     from tasks.planning.plan import make_plan
     from tasks.store.objects import Store
 
     opened = Store(store)
-    entries = explain(make_plan(manifest, data_dir, assignments or (), opened, offline), opened, full=full)
+    planned = make_plan(manifest, data_dir, assignments or (), opened, offline)
+    entries = explain(planned, opened, full=full)
+    forecast = total_forecast(entries)
+    warnings = [f"data source '{name}': {text}" for name, found in planned.sources.items() for text in found.warnings]
     totals = {action: sum(entry[action] for entry in entries) for action in ("compute", "reuse")}
     if as_json:
-        print(json.dumps({"tasks": totals, "fits": entries}, indent=2))
+        print(json.dumps({"tasks": totals, "forecast": forecast, "warnings": warnings, "fits": entries}, indent=2))
         return
     columns = ["analysis", "variant", "country", "sample", "action", "reason"]
     print_table(columns, [[entry[column] or "" for column in columns] for entry in entries])
+    for warning in warnings:
+        console().print(f"Warning: {warning}", style="yellow")
     console().print(f"{totals['compute']} tasks to compute, {totals['reuse']} to reuse.")
+    if totals["compute"]:
+        console().print(
+            f"Rough forecast: {duration(forecast['cpu_seconds'])} of CPU time, {forecast['peak_memory_mb']} MB of "
+            f"memory for the largest task, and {decimal(int(forecast['bytes']))} stored."
+        )
 
 
 COMMANDS = (run, plan)

@@ -6,7 +6,7 @@ import typer
 
 from macrofleet.commands.jobs import run_flags
 from macrofleet.commands.options import DEFAULT_STORE, DataDirOption, ManifestArgument, SetOption, StoreOption
-from macrofleet.commands.running import FullOption, TaskTimeoutOption, WorkersOption
+from macrofleet.commands.running import FullOption, NoReportOption, TaskTimeoutOption, WorkersOption
 
 
 def schedule(
@@ -25,6 +25,7 @@ def schedule(
     task_timeout: TaskTimeoutOption = None,
     assignments: SetOption = None,
     full: FullOption = False,
+    no_report: NoReportOption = False,
     image: Annotated[str | None, typer.Option(metavar="NAME", help="The image, for Kubernetes.")] = None,
     timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Such as Europe/Berlin.")] = None,
 ) -> None:
@@ -33,7 +34,7 @@ def schedule(
     from cluster.schedules.cron import Cron
     from cluster.schedules.request import Request
 
-    flags = run_flags(workers, task_timeout, full)
+    flags = run_flags(workers, task_timeout, full, no_report)
     request = Request(manifest, Cron.parse(cron), store, data_dir, assignments or (), flags, address, image, timezone)
     writers = {
         "crontab": host.crontab,

@@ -11,6 +11,7 @@ from tasks.store.records import (
     Worst,
 )
 from tasks.store.runs import StoredRun
+from tasks.store.work import WorkFolder
 
 
 def _monitored(run: StoredRun, analysis: str) -> list[tuple[FinishedFit, Worst, Worst]]:
@@ -40,20 +41,26 @@ def convergence_grid(run: StoredRun, analysis: str) -> Grid | None:
     return Grid(["fit", "highest R-hat is for", "R-hat", "lowest ESS", "draws"], rows, 2) if rows else None
 
 
-def trace_chart(run: StoredRun, analysis: str) -> Chart | None:
-    panels = []
-    for fit, rhat, _ in _monitored(run, analysis):
-        if fit["trace"]:
+def trace_chart(run: StoredRun, analysis: str, limit: int) -> tuple[Chart | None, int]:
+    """The traces of the first `limit` fits, and how many more there are."""
+    monitored, panels = _monitored(run, analysis), []
+    shown = monitored[:limit]
+    for (fit, rhat, _), trace in zip(shown, run.store.each(lambda entry: _trace(run, entry[0]), shown), strict=True):
+        if trace:
             lines = {
                 f"chain {chain}": pd.DataFrame(
                     {"draw": range(len(values)), "estimate": values} | dict.fromkeys(QUANTILES)
                 )
-                for chain, values in enumerate(fit["trace"][:8])
+                for chain, values in enumerate(trace[:8])
             }
             panels.append(Facet(f"{_name(fit)}: {rhat['at']}", lines))
     view = View("Traces of the quantity with the highest R-hat", "path", [], "evenly spaced draws after warm-up")
-    return (
-        Chart(view, "draw", list(dict.fromkeys(line for panel in panels for line in panel.lines)), panels)
-        if panels
-        else None
-    )
+    legend = list(dict.fromkeys(line for panel in panels for line in panel.lines))
+    return Chart(view, "draw", legend, panels) if panels else None, len(monitored) - len(shown)
+
+
+def _trace(run: StoredRun, fit: FinishedFit) -> list[list[float]] | None:
+    if fit["trace"] or not fit["summary"]:
+        return fit["trace"]
+    record = WorkFolder(run.store, fit["summary"]).completion()
+    return record["trace"] if record else None

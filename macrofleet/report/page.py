@@ -1,7 +1,14 @@
-"""Gathering what the report shows, and filling its template. The template escapes all text."""
+"""Gathering what the report shows, and filling its template. The template escapes all text.
+
+Each table and figure is made when the template comes to it, and written out at once, so the report is never held whole.
+"""
 
 import json
 import logging
+import shutil
+import tempfile
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +24,11 @@ from macrofleet.views.findings import TABLE_KINDS, Finding, findings, grouped_no
 from macrofleet.views.selection import Grid, lay_out, lay_out_across, legend_of
 from tasks.problems import RefusedError
 from tasks.store.runs import StoredRun
+from tasks.store.tables import to_frame
 
-MAX_PANELS = 130
+MAX_PANELS = 130  # of one figure
+PANEL_BUDGET = 5000  # of the whole report. Each takes some 6 kB, and 8 ms to draw
+MAX_VIEW_BYTES = 2**24  # of the rows behind one table or figure
 MAX_TABLE_ROWS = 500
 
 
@@ -35,45 +45,62 @@ def report_after_run(run: StoredRun) -> None:
 
 def write_report(run: StoredRun, path: Path | None = None) -> str:
     """Write the report to `path`, or else beside the run's tables. Returns its location."""
-    content, location = render_report(run).encode(), str(path or run.store.uri(run.path("report.html")))
+    location = str(path or run.store.uri(run.path("report.html")))
     try:
-        if path is None:
-            run.store.write(run.path("report.html"), content)
-        else:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+        with tempfile.TemporaryDirectory() as scratch:
+            draft = Path(scratch, "report.html")
+            with draft.open("w", encoding="utf-8") as file:
+                file.writelines(_render(run))
+            if path is None:
+                run.store.upload(run.path("report.html"), draft)
+            else:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with draft.open("rb") as source, path.open("wb") as target:
+                    shutil.copyfileobj(source, target)
     except OSError as error:
         raise RefusedError(f"{location} cannot be written ({error}). Name another file with --output.") from None
     return location
 
 
-def render_report(run: StoredRun) -> str:
-    notes = run.table("notes")
+class _PanelBudget:
+    """Shares the report's panels among its figures. Most need few, so each may take several times an equal share."""
+
+    def __init__(self, run: StoredRun) -> None:
+        views = [view for declared in run.ending["views"].values() for view in declared]
+        traced = {fit["analysis"] for fit in run.ending["fits"] if fit["worst_rhat"]}
+        self._figures_left = sum(view["kind"] not in TABLE_KINDS for view in views) + len(traced)
+        self._panels_left = PANEL_BUDGET
+
+    @property
+    def allowance(self) -> int:
+        share = 4 * self._panels_left // max(self._figures_left, 4)
+        return max(1, min(MAX_PANELS, share))
+
+    def spend(self, panels: int) -> None:
+        self._figures_left -= 1
+        self._panels_left -= panels
+
+
+def _render(run: StoredRun) -> Iterator[str]:
+    notes, budget = run.table("notes"), _PanelBudget(run)
     settings = run.start["manifest"]["analyses"]
     analyses: dict[str, dict[str, Any]] = {
         name: {
             "title": title_of(run, name),
             "description": settings[name].get("description", ""),
             "estimator": settings[name]["estimator"],
-            "lead": [],
-            "rest": [],
+            "lead": _blocks(run, name, budget, lead=True),
+            "rest": _blocks(run, name, budget, lead=False),
+            "convergence": partial(convergence_grid, run, name),
+            "traces": partial(_traces, run, name, budget),
             "notes": grouped_notes(notes[(notes["analysis"] == name) & (notes["level"] == "info")]),
         }
         for name in dict.fromkeys(fit["analysis"] for fit in run.start["fits"])
     }
-    tests = {name: tests_about(run, name) for name in analyses}
-    for finding in findings(run):
-        analyses[finding.analysis]["lead" if finding.view.lead else "rest"].append(
-            _block(finding, tests[finding.analysis])
-        )
-    for name, analysis in analyses.items():
-        analysis["convergence"] = convergence_grid(run, name)
-        analysis["traces"] = _figure(chart) if (chart := trace_chart(run, name)) else None
-
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    return environment.get_template("report.html").render(
+    return environment.get_template("report.html").generate(
         run=run.overview(),
         took=duration(run.ending["seconds"]),
         description=run.start["manifest"].get("description", ""),
@@ -94,35 +121,53 @@ def render_report(run: StoredRun) -> str:
     )
 
 
-def _block(finding: Finding, tests: pd.DataFrame) -> dict[str, Any]:
+def _blocks(run: StoredRun, analysis: str, budget: _PanelBudget, *, lead: bool) -> Iterator[dict[str, Any]]:
+    tests = tests_about(run, analysis)
+    for finding in findings(run, lambda view: view.lead == lead, analyses=[analysis], max_bytes=MAX_VIEW_BYTES):
+        yield _block(finding, tests, budget) | {"is_cut": finding.is_cut}
+
+
+def _traces(run: StoredRun, analysis: str, budget: _PanelBudget) -> dict[str, Any] | None:
+    chart, left_out = trace_chart(run, analysis, budget.allowance)
+    return _figure(chart, budget) | {"left_out": left_out, "is_cut": False} if chart else None
+
+
+def _block(finding: Finding, tests: pd.DataFrame, budget: _PanelBudget) -> dict[str, Any]:
     view = finding.view
     if view.kind not in TABLE_KINDS:
-        return _figure(make_chart(view, finding.rows, tests, finding.across))
+        return _figure(make_chart(view, finding.rows, tests, finding.across), budget)
     grids = [lay_out(view, finding.rows), *([lay_out_across(finding.across)] if len(finding.across) else [])]
     return {"title": view.title, "unit": legend_of(view, finding.rows), "caption": view.caption, "grids": grids}
 
 
-def _figure(chart: Chart) -> dict[str, Any]:
+def _figure(chart: Chart, budget: _PanelBudget) -> dict[str, Any]:
+    drawings = panel_drawings(chart, budget.allowance)
+    budget.spend(len(drawings))
     unit = "; ".join(filter(None, (chart.view.unit, "by horizon" if chart.axis == "horizon" else "")))
     return {
         "title": chart.view.title,
         "unit": unit,
         "caption": chart.explanation,
         "legend": [(line, colour_of(chart, line)) for line in chart.legend] if len(chart.legend) > 1 else [],
-        "panels": list(zip((panel.title for panel in chart.panels), panel_drawings(chart, MAX_PANELS), strict=False)),
-        "left_out": max(0, len(chart.panels) - MAX_PANELS),
+        "panels": list(zip((panel.title for panel in chart.panels), drawings, strict=False)),
+        "left_out": len(chart.panels) - len(drawings),
     }
 
 
 def _samples(run: StoredRun) -> Grid:
     """What each analysis used of each country's data."""
-    spans = (
-        run.table("inputs")
-        .groupby(["analysis", "country"], sort=False)
-        .agg(first=("period", "min"), last=("period", "max"), missing=("value", lambda values: values.isna().mean()))
-    )
+    keys, parts = ["analysis", "country"], []
+    for piece in run.pieces("inputs", [*keys, "period", "value"]):
+        groups = to_frame(piece).groupby(keys, sort=False)
+        parts.append(
+            groups.agg(
+                first=("period", "min"), last=("period", "max"), known=("value", "count"), cells=("value", "size")
+            )
+        )
+    totals = {"first": "min", "last": "max", "known": "sum", "cells": "sum"}
+    spans = pd.concat(parts).groupby(keys, sort=False).agg(totals)
     rows = [
-        [*key, f"{row.first}-{row.last}", f"{row.missing:.0%}"]
+        [*key, f"{row.first}-{row.last}", f"{1 - row.known / row.cells:.0%}"]
         for key, row in zip(spans.index, spans.itertuples(), strict=True)
     ]
     return Grid(["analysis", "country", "sample", "missing or excluded"], rows, 3)

@@ -1,7 +1,11 @@
 """Printing a stored run."""
 
-import pandas as pd
+from collections.abc import Iterable
 
+import pandas as pd
+import pyarrow as pa
+
+from estimators.results import View
 from macrofleet.terminal.tables import console, duration, print_table
 from macrofleet.views.findings import TABLE_KINDS, findings, grouped_notes, title_of
 from macrofleet.views.selection import Grid, format_value, lay_out, lay_out_across, legend_of
@@ -9,9 +13,11 @@ from tasks.store.records import (
     FinishedFit,
 )
 from tasks.store.runs import StoredRun
+from tasks.store.tables import SCHEMAS, to_frame
 
 _LEVELS = {"warning": "yellow", "skipped": "yellow", "not_converged": "bold yellow", "failed": "bold red"}
 _MAX_ROWS = 2000
+_MAX_BYTES = 2**24  # of the rows behind one table
 _MAX_WARNINGS = 12
 
 
@@ -42,23 +48,29 @@ def print_run(
 
 
 def _print_findings(run: StoredRun, only_analysis: str | None, country: str | None) -> None:
-    leads, printer = list(findings(run, lambda view: view.lead and view.kind in TABLE_KINDS)), console()
+    printer, countries = console(), [country] if country else []
     for analysis in [only_analysis] if only_analysis else run.ending["views"]:
-        for found in leads:
-            rows = found.rows[found.rows["country"] == country] if country else found.rows
-            if found.analysis != analysis or rows.empty:
-                continue
+        for found in findings(run, _is_printed, analyses=[analysis], countries=countries, max_bytes=_MAX_BYTES):
+            rows = found.rows
             printer.print(f"{title_of(run, analysis)}: {found.view.title}", style="bold")
             if legend := legend_of(found.view, rows):
                 printer.print(legend, style="dim")
             _print_grid(lay_out(found.view, rows))
-            if len(found.across) and not country:
+            if found.is_cut:
+                printer.print("Later fits are left out. Narrow the table with --country.\n")
+            if len(found.across):
                 _print_grid(lay_out_across(found.across))
         _print_convergence([fit for fit in run.ending["fits"] if fit["analysis"] == analysis])
 
 
+def _is_printed(view: View) -> bool:
+    return view.lead and view.kind in TABLE_KINDS
+
+
 def _print_grid(grid: Grid) -> None:
-    print_table(grid.header, grid.rows, grid.labels)
+    print_table(grid.header, grid.rows[:_MAX_ROWS], grid.labels)
+    if len(grid.rows) > _MAX_ROWS:
+        console().print(f"{len(grid.rows) - _MAX_ROWS} more rows. Narrow them with --country, or use `export`.")
     console().print()
 
 
@@ -71,12 +83,21 @@ def _print_convergence(fits: list[FinishedFit]) -> None:
         )
 
 
-def print_estimates(rows: pd.DataFrame) -> None:
+def print_estimates(pieces: Iterable[pa.Table]) -> None:
+    first, count = [SCHEMAS["estimates"].empty_table()], 0
+    for piece in pieces:
+        if count < _MAX_ROWS:
+            first.append(piece.slice(0, _MAX_ROWS - count))
+        count += len(piece)
+    if not count:
+        console().print("No estimate has all of these keys.")
+        return
+    rows = to_frame(pa.concat_tables(first))
     shown = rows.dropna(axis="columns", how="all").drop(columns=["quantity", "q05", "q95"], errors="ignore")
-    body = [[format_value(value) for value in row] for row in shown.head(_MAX_ROWS).itertuples(index=False)]
+    body = [[format_value(value) for value in row] for row in shown.itertuples(index=False)]
     if "rhat" in shown:
         for row, rhat in zip(body, shown["rhat"], strict=False):
             row[list(shown).index("rhat")] = f"{rhat:.3f}" if pd.notna(rhat) else ""
     print_table(list(shown), body, list(shown).index("estimate"))
-    if len(shown) > _MAX_ROWS:
-        console().print(f"{len(shown) - _MAX_ROWS} more rows. Narrow them with --country or --analysis, or use --json.")
+    if count > _MAX_ROWS:
+        console().print(f"{count - _MAX_ROWS} more rows. Narrow them with --country or --analysis, or use --json.")

@@ -1,7 +1,8 @@
 """What a run would compute or reuse, and why."""
 
 from tasks.planning.editions import choose_edition, in_edition
-from tasks.planning.fit import Fit
+from tasks.planning.fit import Fit, Task
+from tasks.planning.forecast import memory_mb, stored_bytes
 from tasks.planning.ledger import Ledger, Standing
 from tasks.planning.plan import Plan
 from tasks.store.objects import Store
@@ -17,6 +18,7 @@ _CHANGES = {
     "seed": "the seed changed",
     "code": "the numerical code changed",
     "mcmc": "its chain settings changed",
+    "quantities": "the quantities to keep changed",
 }
 
 
@@ -47,11 +49,31 @@ def explain(plan: Plan, store: Store, *, full: bool = False) -> list[Json]:
             | {"sample": f"{min(s.start for s in samples)}-{max(s.end for s in samples)}"}
             | {"action": "compute" if todo else "reuse", "reason": reason}
             | {"compute": todo, "reuse": len(fit.tasks(standing.round)) - todo}
+            | {"forecast": _forecast(standing.unfinished)}
         )
     for (analysis, variant, country), reason in plan.skipped.items():
         labels: Json = {"analysis": analysis, "country": country, "variant": variant}
-        entries.append(labels | {"sample": None, "action": "skip", "reason": reason, "compute": 0, "reuse": 0})
+        nothing = {"compute": 0, "reuse": 0, "forecast": _forecast([])}
+        entries.append(labels | {"sample": None, "action": "skip", "reason": reason} | nothing)
     return entries
+
+
+def total_forecast(entries: list[Json]) -> dict[str, float]:
+    """Time and bytes add up. The memory is that of the hungriest task."""
+    forecasts = [entry["forecast"] for entry in entries]
+    return {
+        "cpu_seconds": round(sum(forecast["cpu_seconds"] for forecast in forecasts), 2),
+        "peak_memory_mb": max((forecast["peak_memory_mb"] for forecast in forecasts), default=0),
+        "bytes": sum(forecast["bytes"] for forecast in forecasts),
+    }
+
+
+def _forecast(tasks: list[Task]) -> dict[str, float]:
+    return {
+        "cpu_seconds": round(sum(task.seconds for task in tasks), 2),
+        "peak_memory_mb": round(max(map(memory_mb, tasks), default=0)),
+        "bytes": round(sum(map(stored_bytes, tasks))),
+    }
 
 
 def _why(fit: Fit, earlier: dict[str, str] | None, round_: int) -> str:
@@ -59,5 +81,5 @@ def _why(fit: Fit, earlier: dict[str, str] | None, round_: int) -> str:
         return f"its chains are extended to {fit.draws_by_round[round_]} draws"
     if earlier is None:
         return "new"
-    changes = [text for part, text in _CHANGES.items() if earlier.get(part) != fit.fingerprint[part]]
+    changes = [text for part, text in _CHANGES.items() if earlier.get(part) != fit.fingerprint.get(part)]
     return "; ".join(changes) or "the last run did not finish it"

@@ -6,6 +6,7 @@ If the summary misses its convergence targets and `max_draws` allows, another ro
 last state until it has twice the draws, and all of them are summarised again.
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -51,6 +52,7 @@ class Fit:
     mcmc: Mcmc
     seed: int
     edition: str = ""  # moves every key and no number, so that `run --full` works beside what is stored
+    quantities: Sequence[str] | None = None  # those that its summary keeps; None keeps all
 
     def __str__(self) -> str:
         return ", ".join(filter(None, (self.analysis, None if self.variant == "full" else self.variant, self.country)))
@@ -92,6 +94,8 @@ class Fit:
             "code": code_digest(self.estimator_name),
             "mcmc": asdict(self.schedule),
         }
+        if self.quantities is not None:
+            parts["quantities"] = sorted(set(self.quantities))
         return {name: digest_of(part)[:32] for name, part in parts.items()}
 
     @cached_property
@@ -124,9 +128,9 @@ class Fit:
         return [self.chain(chain, round_) for chain in range(self.schedule.chains)]
 
     def summary(self, round_: int) -> "Task":
-        key = task_key(
-            "summarise", self.preparation.key, [task.key for task in self.chains(round_)], self.stride(round_)
-        )
+        chains = [task.key for task in self.chains(round_)]
+        kept = [] if self.quantities is None else [self.fingerprint["quantities"]]
+        key = task_key("summarise", self.preparation.key, chains, self.stride(round_), *kept)
         return Task("summarise", key, self, round_)
 
     def tasks(self, last_round: int) -> list["Task"]:

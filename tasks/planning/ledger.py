@@ -1,5 +1,6 @@
 """What the store already holds of a fit, and so what it needs next."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ from tasks.planning.fit import Fit, Task
 from tasks.store.objects import Store
 from tasks.store.records import (
     Completion,
+    Json,
 )
 from tasks.store.work import WorkFolder
 
@@ -22,15 +24,17 @@ class Standing:
 
 
 class Ledger:
-    """Completion records, each read from the store once."""
+    """Completion records, each read from the store once, and kept without the bulk that only workers need."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
         self._records: dict[str, Completion | None] = {}
+        self._views: dict[str, list[Json]] = {}  # by their text: most fits of an analysis declare the same
 
     def record(self, key: str) -> Completion | None:
         if key not in self._records:
-            self._records[key] = WorkFolder(self.store, key).completion()
+            record = WorkFolder(self.store, key).completion()
+            self._records[key] = record and self._slim(record)
         return self._records[key]
 
     def read_ahead(self, fits: Iterable[Fit], *, finished_too: bool = False) -> None:
@@ -45,7 +49,7 @@ class Ledger:
             pass
 
     def enter(self, key: str, record: Completion) -> None:
-        self._records[key] = record
+        self._records[key] = self._slim(record)
 
     def forget(self, key: str) -> None:
         self._records.pop(key, None)
@@ -74,3 +78,9 @@ class Ledger:
         stages = [[fit.preparation], *(fit.chains(earlier) for earlier in range(round_ + 1)), [fit.summary(round_)]]
         stages = [[task for task in stage if self.record(task.key) is None] for stage in stages]
         return Standing(round_, next(stage for stage in stages if stage), [task for stage in stages for task in stage])
+
+    def _slim(self, record: Completion) -> Completion:
+        if "views" not in record:  # it is no summary
+            return {"reason": record["reason"], "usage": record["usage"], "files": {}}
+        views = self._views.setdefault(json.dumps(record["views"]), record["views"])
+        return {**record, "views": views, "trace": []}

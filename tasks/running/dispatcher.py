@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
 from tasks.planning.fit import Fit, Task
 from tasks.planning.ledger import Ledger
@@ -86,7 +87,7 @@ class Dispatcher:
             self.ledger.enter(item.key, outcome.record)
         for_good = outcome.status not in ("lost", "damaged")
         if for_good:
-            self.outcomes[item.key] = outcome
+            self.outcomes[item.key] = replace(outcome, record=None)  # the ledger has it
         if isinstance(item, Task):
             self._meter.stopped(item, for_good=for_good, failed=outcome.status == "failed")
             for fit in self._waits.release(item.key):

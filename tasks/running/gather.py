@@ -3,8 +3,9 @@
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -12,19 +13,24 @@ import pyarrow as pa
 from tasks.planning.fit import Fit, Task
 from tasks.planning.plan import Plan, join_variants
 from tasks.running.dispatcher import Dispatcher
+from tasks.store.blocks import describe_file
+from tasks.store.pieces import write_pieces
 from tasks.store.records import (
     FinishedFit,
     Json,
     RunResults,
     RunStatus,
+    TableFiles,
     TaskDetails,
 )
 from tasks.store.runs import StoredRun
-from tasks.store.tables import SCHEMAS, decode_table, fill_columns, parquet_writer, to_table
+from tasks.store.tables import SCHEMAS, decode_table, fill_columns, to_table
 from tasks.store.work import WorkFolder
 from tasks.summaries.cross_country import Comparison
 
-_ROW_GROUP = 250_000
+_READ_AT_ONCE = 8  # summaries, each of some megabytes
+_TASK_ROWS = 5000  # turned into a table at a time
+_Item = TypeVar("_Item")
 _Row = dict[str, Any]  # of a table, by column
 
 
@@ -42,44 +48,45 @@ class Gatherer:
 
     def write_tables(self) -> RunResults:
         """Returns what `done.json` says of them. Raises `DamagedError` if a summary turns out to be corrupt."""
-        tests = pa.concat_tables(
-            [SCHEMAS["tests"].empty_table(), *self._fit_tables("tests")], promote_options="permissive"
-        )
-        tasks = [self._task_row(task) for fit, at in self.standings.items() for task in fit.tasks(at.round)]
+        tests = SCHEMAS["tests"].empty_table()  # each model may add columns, which are known only after the last
+        for batch in _batches(self._fit_tables("tests"), 200):
+            tests = pa.concat_tables([tests, *batch], promote_options="permissive").combine_chunks()
         notes = [*self._run_notes(), *(note for fit in self.plan.fits for note in self._fit_notes(fit))]
-        files = {
-            "estimates.parquet": self._write("estimates", SCHEMAS["estimates"], self._fit_tables("estimates")),
-            "tests.parquet": self._write("tests", tests.schema, [tests]),
-            "cross_country.parquet": self._write("cross_country", SCHEMAS["cross_country"], self._cross_country()),
-            "headlines.parquet": self._write("headlines", SCHEMAS["headlines"], self._fit_tables("headlines")),
-            "tasks.parquet": self._write("tasks", SCHEMAS["tasks"], [to_table("tasks", _with_times(tasks))]),
-            "notes.parquet": self._write("notes", SCHEMAS["notes"], [to_table("notes", pd.DataFrame(notes))]),
+        outcomes: Counter[str] = Counter()
+        tables: dict[str, Iterable[pa.Table]] = {
+            "estimates": self._fit_tables("estimates"),
+            "tests": [tests],
+            "cross_country": self._cross_country(),
+            "headlines": self._fit_tables("headlines"),
+            "tasks": self._task_tables(outcomes),
+            "notes": [to_table("notes", pd.DataFrame(notes))],
         }
-        levels, outcomes = {note["level"] for note in notes}, Counter(task["outcome"] for task in tasks)
+        written = TableFiles(files={}, blocks={})
+        for name, pieces in tables.items():
+            with tempfile.TemporaryDirectory() as scratch:
+                path = Path(scratch, f"{name}.parquet")
+                write_pieces(path, tests.schema if name == "tests" else SCHEMAS[name], pieces)
+                written["files"][path.name], written["blocks"][path.name] = describe_file(path)
+                self.run.store.upload(self.run.path(path.name), path)
+        levels = {note["level"] for note in notes}
         worst_first: tuple[RunStatus, ...] = ("failed", "not_converged")
         return {
             "status": next((level for level in worst_first if level in levels), "done"),
             "tasks": {outcome: outcomes[outcome] for outcome in ("computed", "reused", "failed")},
-            "files": files,
+            "files": written["files"],
+            "blocks": written["blocks"],
             "fits": [self._fit_entry(fit) for fit in self.plan.fits],
             "comparisons": [comparison.key for comparison in self.comparisons.values()],
             "views": self._views(),
             "tracebacks": {key: o.traceback for key, o in self.dispatcher.outcomes.items() if o.traceback},
         }
 
-    def _write(self, name: str, schema: pa.Schema, tables: Iterable[pa.Table]) -> str:
-        """Through a scratch file, so that the driver holds one row group at a time."""
-        with tempfile.TemporaryDirectory() as scratch:
-            path = Path(scratch, name)
-            with parquet_writer(path, schema) as writer:
-                group, rows = [schema.empty_table()], 0
-                for table in tables:
-                    group.append(table)
-                    if (rows := rows + len(table)) >= _ROW_GROUP or len(group) > 200:
-                        writer.write_table(pa.concat_tables(group))
-                        group, rows = group[:1], 0
-                writer.write_table(pa.concat_tables(group))
-            return self.run.store.write(self.run.path(f"{name}.parquet"), path)
+    def _task_tables(self, outcomes: Counter[str]) -> Iterator[pa.Table]:
+        """Adds to `outcomes` as it goes."""
+        rows = (self._task_row(task) for fit, at in self.standings.items() for task in fit.tasks(at.round))
+        for batch in _batches(rows, _TASK_ROWS):
+            outcomes.update(row["outcome"] for row in batch)
+            yield to_table("tasks", _with_times(batch))
 
     def _fit_tables(self, name: str) -> Iterator[pa.Table]:
         store, file = self.run.store, f"{name}.parquet"
@@ -88,19 +95,17 @@ class Gatherer:
             for fit, at in self.standings.items()
             if at.summary and file in at.summary["files"]
         }
-        for fit, content in zip(folders, store.each(lambda folder: folder.read(file), folders.values()), strict=True):
+        contents = store.each(lambda folder: folder.read(file), folders.values(), at_once=_READ_AT_ONCE)
+        for fit, content in zip(folders, contents, strict=True):
             labels = {"analysis": fit.analysis, "country": fit.country}
             yield _with_variant(fill_columns(decode_table(content), labels), fit.variant)
 
     def _cross_country(self) -> Iterator[pa.Table]:
+        unfinished = [fit for fit in self.plan.fits if fit not in self.summaries]
         for (analysis, variant), comparison in self.comparisons.items():
             if self.dispatcher.failure(comparison.key):
                 continue
-            failed = [
-                f.country
-                for f in self.plan.fits
-                if (f.analysis, f.variant) == (analysis, variant) and f not in self.summaries
-            ]
+            failed = [fit.country for fit in unfinished if (fit.analysis, fit.variant) == (analysis, variant)]
             skipped = [
                 key[2] for key in self.plan.skipped if key[0] == analysis and key[1] in ("full", variant.split("/")[0])
             ]
@@ -181,7 +186,7 @@ class Gatherer:
             "worst_ess": summary.get("worst_ess"),
             "heavy_tailed": summary.get("heavy_tailed"),
             "draw_counts": summary.get("draw_counts"),
-            "trace": summary.get("trace"),
+            "trace": None,
         }
 
     def _views(self) -> dict[str, list[Json]]:
@@ -190,6 +195,11 @@ class Gatherer:
             declared = standing.summary["views"] if standing.summary else []
             views[fit.analysis] += [view for view in declared if view not in views[fit.analysis]]
         return dict(views)
+
+
+def _batches(items: Iterator[_Item], size: int) -> Iterator[list[_Item]]:
+    while batch := list(islice(items, size)):
+        yield batch
 
 
 def _with_variant(table: pa.Table, variant: str) -> pa.Table:

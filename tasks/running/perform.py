@@ -1,6 +1,6 @@
 """Doing one task: read what it needs from the store, compute, and write the completion record last."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,8 +10,9 @@ import pandas as pd
 from estimators import chains
 from estimators.contract import Model
 from estimators.data import Arrays
-from estimators.results import Result
+from estimators.results import Note, Result
 from tasks.planning.fit import Fit, Task
+from tasks.problems import suggest
 from tasks.store.arrays import decode_arrays, encode_arrays
 from tasks.store.objects import Store
 from tasks.store.records import (
@@ -44,7 +45,7 @@ def perform(task: WorkItem, folder: WorkFolder, on_checkpoint: Callable[[], None
         return _run_chain(task, task.chain, model, folder, rng, on_checkpoint)
     legs = [[fit.chain(chain, r).key for r in range(task.round + 1)] for chain in range(fit.schedule.chains)]
     result = fit.estimator.summarise(model, load_draws(store, legs, fit.stride(task.round)), rng)
-    return "finished", _write_summary(result, folder)
+    return "finished", _write_summary(result, fit.quantities, folder)
 
 
 def load_model(store: Store, fit: Fit) -> Model[Any]:
@@ -108,20 +109,24 @@ def _generator_state(state: Any, convert: Callable[[Any], Any]) -> Json:
     return {**state, "state": {name: convert(word) for name, word in state["state"].items()}}
 
 
-def _write_summary(result: Result, folder: WorkFolder) -> TaskDetails:
+def _write_summary(result: Result, quantities: Sequence[str] | None, folder: WorkFolder) -> TaskDetails:
+    """Only the rows of `quantities` are stored, but convergence is judged on all."""
     estimates = result.table()
     frames = {
         "estimates": estimates,
         "tests": pd.DataFrame(result.tests),
         "headlines": pd.concat(result.headlines, ignore_index=True) if result.headlines else pd.DataFrame(),
     }
+    notes = [*result.notes, *_unknown_quantities(estimates, quantities or ())]
     for name, frame in frames.items():
+        if quantities is not None and name != "tests" and len(frame):
+            frame = frame[frame["quantity"].isin(quantities)]
         if len(frame):
             folder.write(f"{name}.parquet", encode_table(to_table(name, frame)))
     return {
         "notes": [
             StoredNote(level=note.level, message=note.message, country=note.country, variant=note.variant)
-            for note in result.notes
+            for note in notes
         ],
         "views": [asdict(view) for view in result.views],
         "heavy_tailed": result.heavy_tailed,
@@ -131,6 +136,14 @@ def _write_summary(result: Result, folder: WorkFolder) -> TaskDetails:
         "worst_rhat": worst(estimates, "rhat", highest=True),
         "worst_ess": worst(estimates, "ess_bulk", highest=False),
     }
+
+
+def _unknown_quantities(estimates: pd.DataFrame, quantities: Sequence[str]) -> list[Note]:
+    known = list(estimates["quantity"].unique()) if quantities and len(estimates) else []
+    return [
+        Note("warning", f"'quantities' names '{name}', which this fit does not report. {suggest(name, known)}")
+        for name in sorted(set(quantities) - set(known))
+    ]
 
 
 def worst(estimates: pd.DataFrame, column: str, *, highest: bool) -> Worst | None:

@@ -2,16 +2,13 @@
 
 import logging
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, suppress
 from datetime import UTC, datetime
-from typing import Any
-
-import pandas as pd
+from functools import partial
 
 from tasks.planning.editions import choose_edition, in_edition
-from tasks.planning.fit import Fit
 from tasks.planning.ledger import Ledger
 from tasks.planning.plan import Plan
 from tasks.problems import RefusedError
@@ -20,21 +17,17 @@ from tasks.running.execution import Executor
 from tasks.running.gather import Gatherer
 from tasks.running.progress import Progress
 from tasks.running.retries import MAX_ATTEMPTS
-from tasks.software import versions
+from tasks.running.snapshot import record_start
 from tasks.stopping import HaltedError, stop_on_signals
 from tasks.store.leases import Lease, wait_for_collector
-from tasks.store.objects import DamagedError, Store, StoreError, digest
+from tasks.store.objects import DamagedError, Store, StoreError
 from tasks.store.records import (
     ClaimProgress,
-    Files,
-    PlannedFit,
     RunEnd,
     RunResults,
-    RunStart,
     RunStop,
 )
 from tasks.store.runs import StoredRun, later_runs, mark_latest, new_run_id
-from tasks.store.tables import encode_table, to_table
 
 # Given the store and the number of tasks ahead, beyond which more workers are no use.
 OpenExecutor = Callable[[Store, int], AbstractContextManager[Executor]]
@@ -69,11 +62,13 @@ def run_plan(
         try:
             edition = choose_edition(store, run.study, fresh=run.id if full else None)
             plan = in_edition(plan, edition)
-            inputs = _record_start(run, plan, full=full, edition=edition)
+            start = partial(record_start, run, plan, started=_now(), full=full, edition=edition)
+            inputs = store.persist("written", start)  # its scratch files need space too
             # Any gc that starts from here on finds this run's keys, and spares them.
             wait_for_collector(store)
             results = _compute(run, plan, open_executor, report, verify)
-            results["files"] |= inputs
+            results["files"] |= inputs["files"]
+            results["blocks"] |= inputs["blocks"]
             ending: RunEnd = {**results, "finished": _now(), "seconds": round(time.monotonic() - began, 3)}
             _finish(run, ending, lease)
         except BaseException as error:
@@ -120,28 +115,6 @@ def _compute(
                     ) from None
 
 
-def _record_start(run: StoredRun, plan: Plan, *, full: bool, edition: str) -> Files:
-    """Write run.json, and the snapshot that it lists. Returns the snapshot's digests."""
-    snapshot = {f"{name}.parquet": content for name, content in _snapshot(plan).items()}
-    files = {name: digest(content) for name, content in snapshot.items()}
-    start = RunStart(
-        study=plan.manifest.name,
-        started=_now(),
-        manifest=plan.manifest.model_dump(mode="json", exclude_unset=True),
-        sources={name: loaded.origin for name, loaded in plan.sources.items()},
-        simulated=sorted(plan.simulated),
-        versions=versions(),
-        fits=[_describe(fit) for fit in plan.fits],
-        full=full,
-        edition=edition,
-        files=files,
-    )
-    run.store.write_record(run.path("run.json"), start)
-    for name, content in snapshot.items():
-        run.store.write(run.path(name), content)
-    return files
-
-
 def _record_stop(run: StoredRun, error: BaseException) -> None:
     if isinstance(error, KeyboardInterrupt):
         reason = "It was told to stop, by Ctrl-C, SIGTERM or `macrofleet stop`."
@@ -153,39 +126,3 @@ def _record_stop(run: StoredRun, error: BaseException) -> None:
 
 def _now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def _describe(fit: Fit) -> PlannedFit:
-    return {
-        **fit.labels,
-        "estimator": fit.estimator_name,
-        "fingerprint": fit.fingerprint,
-        "options": fit.options.model_dump(mode="json"),
-        "mcmc": fit.mcmc.model_dump() if fit.is_mcmc else None,
-        "chains": fit.schedule.chains,
-        "steps": [fit.schedule.warmup + draws for draws in fit.draws_by_round],
-        "keys": [task.key for task in fit.tasks(len(fit.draws_by_round) - 1)],
-    }
-
-
-def _snapshot(plan: Plan) -> dict[str, bytes]:
-    """The series exactly as each fit sees them, and the truth behind any simulated data."""
-    inputs: defaultdict[str, list[Any]] = defaultdict(list)
-    for fit in plan.fits:
-        for sample in fit.data.samples:
-            for key, label in (dict(fit.labels) | {"country": sample.country, "sector": sample.sector}).items():
-                inputs[key] += [label] * sample.values.size
-            inputs["variable"] += [name for name in sample.names for _ in range(len(sample))]
-            inputs["period"] += sample.periods * len(sample.names)
-            inputs["value"] += sample.values.T.ravel().tolist()
-    truth = [
-        loaded.truth.rename(columns={"estimate": "value"}).assign(data=name)
-        for name, loaded in plan.sources.items()
-        if loaded.truth is not None
-    ]
-    frames = {"inputs": [pd.DataFrame(inputs)], "truth": truth}
-    return {
-        name: encode_table(to_table(name, pd.concat(parts, ignore_index=True)))
-        for name, parts in frames.items()
-        if parts
-    }

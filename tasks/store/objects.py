@@ -127,13 +127,14 @@ class Store:
     def uri(self, name: str) -> str:
         return f"{self.location}/{name}"
 
-    def write(self, name: str, content: bytes | Path) -> str:
-        """Store bytes, or a local file's, in one step. Returns their digest."""
+    def write(self, name: str, content: bytes) -> str:
+        """Store bytes in one step. Returns their digest."""
         self.persist("written", lambda: self._medium.put(self._path(name), content))
-        if isinstance(content, bytes):
-            return digest(content)
-        with content.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return digest(content)
+
+    def upload(self, name: str, file: Path) -> None:
+        """Store a local file in one step, without holding it in memory."""
+        self.persist("written", lambda: self._medium.put(self._path(name), file))
 
     def read(self, name: str, expected_digest: str) -> bytes:
         content = self._fetch(name)

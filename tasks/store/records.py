@@ -3,7 +3,7 @@
 A key that a later release adds must be `NotRequired`, since earlier stores lack it.
 """
 
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import Any, Literal, NamedTuple, NotRequired, TypedDict
 
 Files = dict[str, str]  # each file's name, and its SHA-256
 Json = dict[str, Any]  # a part whose keys are the user's or an estimator's own, such as a manifest
@@ -146,13 +146,27 @@ class FinishedFit(FitLabels):
     worst_ess: Worst | None
     heavy_tailed: list[str] | None
     draw_counts: dict[str, int] | None
-    trace: list[list[float]] | None
+    trace: list[list[float]] | None  # only from release 0.1.0. The summary's own record has it
+
+
+class Blocks(TypedDict):
+    """Of one file, so that part of it can be checked."""
+
+    bytes: int
+    block_bytes: int
+    sha256: list[str]
+
+
+class TableFiles(TypedDict):
+    files: Files
+    blocks: dict[str, Blocks]
 
 
 class RunResults(TypedDict):
     status: RunStatus
     tasks: dict[str, int]  # how many were computed, reused and failed
     files: Files
+    blocks: NotRequired[dict[str, Blocks]]
     fits: list[FinishedFit]
     comparisons: list[str]
     views: dict[str, list[Json]]  # by analysis: the fields of each `View`

@@ -1,8 +1,9 @@
 """Stored runs: finding them and reading them."""
 
 import secrets
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -11,9 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tasks.problems import RefusedError, suggest
+from tasks.store.blocks import CheckedFile, describe_object
 from tasks.store.leases import is_live, read_claim, study_of
 from tasks.store.names import run_of
 from tasks.store.objects import DamagedError, Store
+from tasks.store.pieces import TableReader
 from tasks.store.records import (
     Claim,
     Json,
@@ -22,7 +25,7 @@ from tasks.store.records import (
     RunStart,
     RunStop,
 )
-from tasks.store.tables import decode_table, to_frame, with_later_columns
+from tasks.store.tables import to_frame
 
 EXIT_STATUS = {"done": 0, "failed": 1, "not_converged": 3}
 
@@ -31,6 +34,10 @@ EXIT_STATUS = {"done": 0, "failed": 1, "not_converged": 3}
 class StoredRun:
     store: Store
     id: str
+    _readers: dict[str, TableReader] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def __reduce__(self) -> tuple[type["StoredRun"], tuple[Store, str]]:
+        return StoredRun, (self.store, self.id)
 
     @property
     def study(self) -> str:
@@ -81,28 +88,48 @@ class StoredRun:
             raise RefusedError(f"Run {self.id} has not finished, so it has no tables. Wait for it, or run it again.")
         return self.end
 
-    def arrow(self, name: str, **wanted: Sequence[str | int]) -> pa.Table:
-        """The rows whose columns have one of the `wanted` values."""
-        if f"{name}.parquet" not in self.ending["files"]:
+    def pieces(
+        self, name: str, columns: Sequence[str] | None = None, /, **wanted: Sequence[str | int]
+    ) -> Iterator[pa.Table]:
+        """The rows whose columns have one of the `wanted` values, some whole fits at a time."""
+        with self._reading(name) as reader:
+            yield from reader.pieces(wanted, columns)
+
+    def empty(self, name: str) -> pa.Table:
+        """The table's columns, with no row."""
+        with self._reading(name) as reader:
+            return reader.empty
+
+    def arrow(self, name: str, /, **wanted: Sequence[str | int]) -> pa.Table:
+        return pa.concat_tables(list(self.pieces(name, **wanted)) or [self.empty(name)])
+
+    def table(self, name: str, /, **wanted: Sequence[str | int]) -> pd.DataFrame:
+        return to_frame(self.arrow(name, **wanted))
+
+    def require(self, name: str, /, **wanted: Sequence[str | int]) -> None:
+        """Refuse a value that no row of the table has, and name the nearest one."""
+        for column, values in wanted.items():
+            for value in values:
+                if next(self.pieces(name, [column], **{column: [value]}), None) is None:
+                    found = (pc.unique(piece[column]).drop_null().to_pylist() for piece in self.pieces(name, [column]))
+                    known = dict.fromkeys(str(other) for others in found for other in others)
+                    raise RefusedError(f"Run {self.id} has no {column} '{value}'. {suggest(str(value), known)}")
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[TableReader]:
+        file, ending = f"{name}.parquet", self.ending
+        if file not in ending["files"]:
             raise RefusedError(f"Run {self.id} has no table '{name}'. {suggest(name, self.table_locations)}")
         try:
-            content = self.store.read(self.path(f"{name}.parquet"), self.ending["files"][f"{name}.parquet"])
+            if name not in self._readers:
+                path, blocks = self.path(file), ending.get("blocks", {}).get(file)
+                blocks = blocks or describe_object(self.store, path, ending["files"][file])
+                self._readers[name] = TableReader(name, CheckedFile(self.store, path, blocks))
+            yield self._readers[name]
         except DamagedError:
             raise RefusedError(
                 f"'{name}' of run {self.id} is damaged. Run the study again: finished work is reused."
             ) from None
-        return with_later_columns(name, decode_table(content, None, **wanted))
-
-    def table(self, name: str, **wanted: Sequence[str | int]) -> pd.DataFrame:
-        return to_frame(self.arrow(name, **wanted))
-
-    def require(self, name: str, **wanted: Sequence[str | int]) -> None:
-        """Refuse a value that no row of the table has, and name the nearest one."""
-        for column, values in wanted.items():
-            found = set(pc.unique(self.arrow(name, **{column: values})[column]).to_pylist()) if values else set()
-            if unknown := [str(value) for value in values if value not in found]:
-                known = map(str, pc.unique(self.arrow(name)[column]).drop_null().to_pylist())
-                raise RefusedError(f"Run {self.id} has no {column} '{unknown[0]}'. {suggest(unknown[0], known)}")
 
     @property
     def table_locations(self) -> dict[str, str]:

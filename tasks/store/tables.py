@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from estimators.results import QUANTILES
-from tasks.problems import RefusedError, suggest
 
 CELL_KEYS = ["quantity", "variable", "shock", "period", "horizon"]
 
@@ -98,20 +97,13 @@ def encode_table(table: pa.Table) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def decode_table(content: bytes, columns: list[str] | None = None, **wanted: Sequence[str | int]) -> pa.Table:
-    """Filters one row group at a time, so a small selection of a large table needs little memory."""
-    file = pq.ParquetFile(pa.BufferReader(content))
-    if not wanted or not file.num_row_groups:
-        return file.read(columns, use_threads=False)
-    groups = (file.read_row_group(group, columns, use_threads=False) for group in range(file.num_row_groups))
-    return pa.concat_tables(keep_rows(group, **wanted) for group in groups)
+def decode_table(content: bytes, columns: list[str] | None = None) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read(columns, use_threads=False)
 
 
 def keep_rows(table: pa.Table, **wanted: Sequence[str | int]) -> pa.Table:
     """The rows whose columns have one of the `wanted` values."""
     for column, values in wanted.items():
-        if column not in table.column_names:
-            raise RefusedError(f"The table has no column '{column}'. {suggest(column, table.column_names)}")
         table = table.filter(pc.is_in(table[column], pa.array(values).cast(table[column].type)))
     return table
 

@@ -6,24 +6,44 @@ independently or share their chains.
 
 Only like is compared with like. A row that its fit calls unreliable is left out, and so is one whose span is not that
 of most countries. `missing` names them.
+
+Each cell is summarised on its own, so the cells are dealt into shares that fit in memory, however many the countries.
 """
 
+import math
+import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from estimators.aggregates import is_aggregate
+from estimators.data import Array
 from estimators.kernels.fingerprint import file_digest
 from estimators.results import QUANTILES
 from tasks.planning.fit import task_key
-from tasks.store.tables import CELL_KEYS, decode_table, encode_table, fill_columns, to_frame, to_table
+from tasks.store.objects import DamagedError, Store
+from tasks.store.tables import (
+    CELL_KEYS,
+    SCHEMAS,
+    decode_table,
+    encode_table,
+    fill_columns,
+    keep_rows,
+    to_table,
+)
 from tasks.store.work import WorkFolder
+from tasks.summaries.shuffle import Shuffle
 
 _KEYS = ["variant", *CELL_KEYS]
+_SHARE_ROWS = 200_000  # of estimates in memory at once
+_HEADLINE_WEIGHT = 100  # a headline's draws and ranks take about as much memory as so many estimates
 
 
 @dataclass(frozen=True)
@@ -33,32 +53,56 @@ class Comparison:
     summaries: list[tuple[str | None, str]]  # country and task key
     weights: dict[str, float] | None
 
-    @property
+    @cached_property
     def key(self) -> str:
         return task_key("compare", self.summaries, self.weights, _code_digest())
 
 
 def compare(comparison: Comparison, folder: WorkFolder) -> None:
-    estimates, headlines = [], []
-    for country, key in comparison.summaries:
-        summary = WorkFolder.finished(folder.store, key)
-        if "estimates.parquet" in summary.files:
-            rows = _read(summary, "estimates", country, ["estimate", "q50", "span"])
-            record = summary.completion()
-            by_median = rows["quantity"].isin(record["heavy_tailed"] if record else [])
-            rows["value"] = rows.pop("estimate").mask(by_median, rows.pop("q50"))
-            unreliable = pd.Series(False, index=rows.index)
-            for entry in record["unreliable"] if record else []:
-                of_country = rows["country"] == entry["country"] if entry["country"] else True
-                unreliable |= (rows["quantity"] == entry["quantity"]) & of_country
-            estimates.append(rows.assign(by_median=by_median, unreliable=unreliable))
-        if "headlines.parquet" in summary.files:
-            headlines.append(_read(summary, "headlines", country, ["draws"]))
-    table = pd.DataFrame()
-    if any(len(rows) for rows in estimates):
-        drawn = pd.concat(headlines, ignore_index=True) if headlines else None
-        table = summarise_countries(pd.concat(estimates, ignore_index=True), drawn, comparison.weights)
-    folder.write("cross_country.parquet", encode_table(to_table("cross_country", table)))
+    parts = [SCHEMAS["cross_country"].empty_table()]
+    for estimates, headlines in _shares(comparison, folder.store):
+        parts.append(to_table("cross_country", summarise_countries(estimates, headlines, comparison.weights)))
+    table = pa.concat_tables(parts).sort_by([(key, "ascending") for key in _KEYS])
+    del parts
+    folder.write("cross_country.parquet", encode_table(table))
+
+
+def _shares(comparison: Comparison, store: Store) -> Iterator[tuple[pd.DataFrame, pd.DataFrame | None]]:
+    """All countries' estimates and headlines, for some of the cells at a time."""
+    fits = (_read_fit(WorkFolder(store, key), country) for country, key in comparison.summaries)
+    with tempfile.TemporaryDirectory() as scratch:
+        shares = 0
+        for estimates, headlines in filter(None, fits):
+            if not shares:  # the first fit stands for all, since they are of one model
+                rows = len(estimates) + _HEADLINE_WEIGHT * len(headlines)
+                shares = math.ceil(rows * len(comparison.summaries) / _SHARE_ROWS)
+                dealt = [Shuffle(Path(scratch, name), _KEYS, shares) for name in ("estimates", "headlines")]
+            dealt[0].add(estimates)
+            dealt[1].add(headlines)
+        for share in range(shares):
+            if (share_estimates := dealt[0].read(share)) is not None:
+                yield share_estimates, dealt[1].read(share)
+
+
+def _read_fit(summary: WorkFolder, country: str | None) -> tuple[pa.Table, pa.Table] | None:
+    """Its estimates, as `summarise_countries` takes them, and its headlines. None if it has none of a real country."""
+    if (record := summary.completion()) is None:
+        raise DamagedError(summary.path("done.json"))
+    summary.files = record["files"]
+    rows = _read(summary, "estimates", country, ["estimate", "q50", "span"])
+    if not len(rows):
+        return None
+    by_median = pc.is_in(rows["quantity"], pa.array(record["heavy_tailed"], pa.string()))
+    unreliable = pa.repeat(False, len(rows))
+    for entry in record.get("unreliable", []):
+        named = pc.equal(rows["quantity"], entry["quantity"])
+        if entry["country"]:
+            named = pc.and_(named, pc.equal(rows["country"], entry["country"]))
+        unreliable = pc.or_(unreliable, named)
+    columns = {name: rows[name] for name in ("country", *_KEYS, "span")}
+    columns |= {"value": pc.if_else(by_median, rows["q50"], rows["estimate"])}
+    estimates = pa.table(columns | {"by_median": by_median, "unreliable": unreliable})
+    return estimates, _read(summary, "headlines", country, ["draws"])
 
 
 def summarise_countries(
@@ -125,22 +169,38 @@ def _from_draws(rows: pd.DataFrame, weights: dict[str, float] | None) -> dict[st
     if not draws.size:
         return {"ranks": None}
     mean = np.average(draws, axis=0, weights=[weights[country] for country in countries] if weights else None)
-    above, tied = ((relation(draws[None], draws[:, None])).sum(axis=1) for relation in (np.greater, np.equal))
+    chances = _rank_probabilities(draws)
     ranks = [
         {"country": country, "rank": rank + 1, "probability": probability}
-        for rank in range(len(countries))
-        for country, probability in zip(
-            countries, (((above <= rank) & (rank < above + tied)) / tied).mean(axis=1), strict=True
-        )
+        for rank, of_countries in enumerate(chances.T.tolist())
+        for country, probability in zip(countries, of_countries, strict=True)
     ]
     return dict(zip(QUANTILES, np.quantile(mean, list(QUANTILES.values())), strict=True)) | {"ranks": ranks}
 
 
-def _read(summary: WorkFolder, name: str, country: str | None, values: list[str]) -> pd.DataFrame:
+def _rank_probabilities(draws: Array) -> Array:
+    """(country, rank) from `draws` (country, draw). Countries that tie share their ranks equally."""
+    from scipy.stats import rankdata  # slow to import
+
+    countries, count = draws.shape
+    above = rankdata(-draws, "min", axis=0).astype(int) - 1
+    tied = rankdata(-draws, "max", axis=0).astype(int) - above
+    first_cell = countries * np.arange(countries)[:, None] + above
+    totals = np.zeros(countries**2)
+    for offset in range(tied.max()):
+        sharing = tied > offset
+        totals += np.bincount(first_cell[sharing] + offset, 1 / tied[sharing], countries**2)
+    return totals.reshape(countries, countries) / count
+
+
+def _read(summary: WorkFolder, name: str, country: str | None, values: list[str]) -> pa.Table:
     """The rows of real countries: not those of aggregates, nor those of a panel as a whole."""
-    table = decode_table(summary.read(f"{name}.parquet"), ["country", *_KEYS, *values])
-    rows = to_frame(fill_columns(table, {"country": country, "variant": "full"}))
-    return rows[rows["country"].isin([code for code in rows["country"].dropna().unique() if not is_aggregate(code)])]
+    columns = ["country", *_KEYS, *values]
+    if f"{name}.parquet" not in summary.files:
+        return SCHEMAS[name].empty_table().select(columns)
+    rows = fill_columns(decode_table(summary.read(f"{name}.parquet"), columns), {"country": country, "variant": "full"})
+    real = [code for code in pc.unique(rows["country"]).drop_null().to_pylist() if not is_aggregate(code)]
+    return keep_rows(rows, country=real)
 
 
 @cache
