@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from cluster.local import local_ray
@@ -12,6 +13,7 @@ from tasks.problems import RefusedError
 from tasks.running.execution import Executor, InlineExecutor
 from tasks.software import installed
 from tasks.store.objects import Store, StoreError, shared_settings
+from tasks.store.records import Probe
 
 
 def check_executor(kind: str, address: str | None = None, task_timeout: float | None = None) -> None:
@@ -40,14 +42,14 @@ def open_executor(
     # A local Ray's processes start in a private home. Workers need the real one for credentials and compiled kernels.
     environment = {} if address else {"HOME": str(Path.home()), "MACROFLEET_CACHE_DIR": str(cache_root())}
     with attached_ray(address) if address else local_ray(workers), _marker(store) as marker:
-        import ray
-
-        from cluster.pool import ActorPool
+        from cluster.pool.actors import RayActors
+        from cluster.pool.pool import ActorPool
         from cluster.worker import Briefing
 
-        briefing = Briefing(store.location, marker, installed(), environment, shared_settings())
-        limit = workers if address else max(1, int(ray.cluster_resources()["CPU"]))
-        with closing(ActorPool(briefing, limit, task_timeout)) as pool:
+        actors = RayActors(Briefing(store.location, marker, installed(), environment, shared_settings()))
+        limit = workers if address else max(1, sum(node.cpus for node in actors.nodes().values()))
+        restore = partial(_restore_marker, store, marker)
+        with closing(ActorPool(actors, limit, task_timeout, private=not address, restore_marker=restore)) as pool:
             if address:
                 pool.survey()
             pool.start(tasks)
@@ -64,3 +66,11 @@ def _marker(store: Store) -> Iterator[str]:
     finally:
         with suppress(StoreError):  # then gc removes it
             store.waiting_at_most(0).remove(name)
+
+
+def _restore_marker(store: Store, name: str) -> bool:
+    """Whether it had gone, as it may if the run was taken for dead."""
+    if store.read_record(name, Probe) is not None:
+        return False
+    store.replace_record(name, Probe())
+    return True

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 _PARCEL = "study.plan"  # a line of JSON, then the pickled plan. It goes to the cluster, never to the store
 _POLL_SECONDS = 1.0
+_LONGEST_POLL_SECONDS = 30.0
+_FOLLOW_SECONDS = 600.0  # the patience for a dashboard, while a job is followed
 _STOP_SECONDS = 30
 _ENDED = ("succeeded", "failed", "stopped")
 
@@ -44,25 +46,31 @@ class Jobs:
         self.address = address
         # Ray lets these variables override the address that it is given.
         with changed_environment(QUIET | {"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}), self._refusing():
-            from ray.job_submission import JobSubmissionClient
+            from cluster.dashboard import PatientClient
 
             for module in ("ray.dashboard.modules.dashboard_sdk", "ray._private.runtime_env.packaging"):
                 logging.getLogger(module).setLevel(logging.WARNING)
-            self._client = JobSubmissionClient(address)
+            self._client = PatientClient(address)
 
     def submit(self, run_id: str, plan: "Plan", store: Store, flags: Sequence[str] = ()) -> None:
         """`flags` are further ones of `macrofleet run`."""
         store.create()
         command = ["python", "-m", "macrofleet", "run", _PARCEL, "--submitted", run_id, "--address", "auto"]
-        header = {"software": installed(), "defaults": shared_settings()}
+        # Jobs are sent over HTTP, so the submitter's release of Ray need not be the cluster's.
+        software = {name: release for name, release in installed().items() if name != "ray"}
+        header = {"software": software, "defaults": shared_settings()}
         with tempfile.TemporaryDirectory() as folder, self._refusing():
             Path(folder, _PARCEL).write_bytes(json.dumps(header).encode() + b"\n" + pickle.dumps(plan))
-            self._client.submit_job(
-                entrypoint=f"exec {shlex.join([*command, '--store', store.location, *flags])}",
-                submission_id=run_id,
-                runtime_env={"working_dir": folder, "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(_STOP_SECONDS)}},
-                metadata={"store": store.location},
-            )
+            try:
+                self._client.submit_job(
+                    entrypoint=f"exec {shlex.join([*command, '--store', store.location, *flags])}",
+                    submission_id=run_id,
+                    runtime_env={"working_dir": folder, "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(_STOP_SECONDS)}},
+                    metadata={"store": store.location},
+                )
+            except RuntimeError as error:
+                if f"{run_id} already exists" not in str(error):  # if it does, only the first reply was lost
+                    raise
 
     def find(self, reference: str) -> str:
         """The id of a job: itself, a unique start of it, or the latest of a study or of all (`latest`)."""
@@ -92,8 +100,17 @@ class Jobs:
 
     def logs(self, job: str, *, follow: bool = False) -> Iterator[str]:
         """Its output so far. With `follow`, then whatever is added until it ends."""
-        shown = 0
+        shown, pause = 0, _POLL_SECONDS
+        if follow:
+            self._client.patience = _FOLLOW_SECONDS
         while True:
+            if follow:
+                streamed = 0
+                for text in self._client.stream_logs(job):
+                    yield text[max(0, shown - streamed) :]
+                    streamed += len(text)
+                shown = max(shown, streamed)
+            # The stream may have broken, or a proxy may not pass streams at all. Only then is the log fetched again.
             last = not follow or self.describe(job)["status"] in _ENDED
             with self._refusing():
                 text = self._client.get_job_logs(job)
@@ -101,7 +118,8 @@ class Jobs:
             if last:
                 return
             shown = max(shown, len(text))
-            time.sleep(_POLL_SECONDS)
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_POLL_SECONDS)
 
     def stop(self, job: str) -> Json:
         """Send it SIGTERM, and wait for it to end."""

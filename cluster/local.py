@@ -3,15 +3,20 @@
 Left to its defaults, Ray finds its address by routing towards a public DNS server, listens on that interface, and
 probes three cloud metadata services even with usage statistics off. No variable turns the probes off. They are skipped
 when ~/ray_bootstrap_config.yaml exists, so Ray's processes get a home folder of their own that holds one.
+
+Ray documents neither switch. So each start checks that this release still has them, and that they took.
 """
 
+import ipaddress
 import secrets
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 
 from cluster.session import QUIET, changed_environment, ray_session
+from tasks.problems import RefusedError
 from tasks.stopping import signals_deferred
 
 _MAX_TEMP_PATH = 20  # Ray adds about 70 bytes for its sockets, and we add 12; the limit is 107
@@ -35,6 +40,7 @@ def loopback_environment() -> Iterator[str]:
             from ray._private import ray_constants
             from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
+            _require_switches()
             # Ray reads this on import, which the user's program may have done already.
             ray_constants.ENABLE_RAY_CLUSTER = False
             AuthenticationTokenLoader.instance().reset_cache()
@@ -59,4 +65,32 @@ def local_ray(cpus: int | None) -> Iterator[None]:
                 object_store_memory=100 * 2**20,  # only tasks and outcomes pass through it
             )
             stack.enter_context(session)
+        _require_loopback()
         yield
+
+
+def _require_switches() -> None:
+    import ray
+    from ray._private import ray_constants
+
+    if not hasattr(ray_constants, "ENABLE_RAY_CLUSTER"):
+        raise _unconfined("has no switch for that")
+    prober = Path(ray.__file__).parent / "dashboard/modules/usage_stats/usage_stats_head.py"
+    if not (prober.is_file() and "ray_bootstrap_config.yaml" in prober.read_text(encoding="utf-8")):
+        raise _unconfined("may probe cloud metadata addresses")
+
+
+def _require_loopback() -> None:
+    import ray
+
+    head = ray.get_runtime_context().gcs_address.rpartition(":")[0].strip("[]")
+    for host in (head, *(node["NodeManagerAddress"] for node in ray.nodes())):
+        if host != "localhost" and not ipaddress.ip_address(host).is_loopback:
+            raise _unconfined(f"listened on {host}, and has been stopped")
+
+
+def _unconfined(cause: str) -> RefusedError:
+    return RefusedError(
+        f"A private Ray must stay on this machine, but Ray {version('ray')} {cause}. "
+        "Install a release that macrofleet supports, or use --executor inline or --address."
+    )

@@ -6,8 +6,8 @@ import socket
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from types import ModuleType
 from typing import Any
-from unittest import mock
 from urllib.parse import urlsplit
 
 from tasks.problems import RefusedError
@@ -54,15 +54,26 @@ def ray_session(**options: Any) -> Iterator[None]:
         )
     ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False  # read on import, which the user's program may have done
     # Whatever `log_to_driver` says, Ray prints each worker's death to standard output, in the midst of our JSON.
-    with mock.patch.object(worker, "print_to_stdstream", _Notices()):
+    with _replaced(worker, "print_to_stdstream", _Notices()):
         try:
             # Ray would take SIGTERM over for good, and exit without giving the lease back.
-            with mock.patch.object(utils, "set_sigterm_handler"):
+            with _replaced(utils, "set_sigterm_handler", lambda handler: None):
                 ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
             yield
         finally:
             with signals_deferred():
                 ray.shutdown()
+
+
+@contextmanager
+def _replaced(module: ModuleType, name: str, replacement: object) -> Iterator[None]:
+    """For what Ray offers no option. The tests of the oldest and newest supported releases show that it takes."""
+    original = getattr(module, name)
+    setattr(module, name, replacement)
+    try:
+        yield
+    finally:
+        setattr(module, name, original)
 
 
 class _Notices:

@@ -40,6 +40,7 @@ def submit(
     """Check a study here, then run it as a job on a Ray cluster. Its data and model files go with it."""
     from cluster.jobs import Jobs
     from tasks.planning.plan import make_plan
+    from tasks.problems import RefusedError
     from tasks.store.objects import Store
     from tasks.store.runs import StoredRun, new_run_id
 
@@ -56,10 +57,17 @@ def submit(
     try:
         for text in jobs.logs(run_id, follow=True):
             print(text, end="", file=sys.stderr, flush=True)
+        job = jobs.describe(run_id)
     except KeyboardInterrupt:
         print(f"The job goes on. `macrofleet stop {target}` stops it.", file=sys.stderr)
         raise
-    job, run = jobs.describe(run_id), StoredRun(opened, run_id)
+    except RefusedError as lost:  # status 2 would say that no work was begun
+        reason = f"{lost} The job may go on: `macrofleet status {run_id} --store {shlex.quote(store)}` tells."
+        print(reason, file=sys.stderr)
+        unknown: dict[str, object] = {"run": run_id, "status": "unknown", "reason": reason, "tasks": None, "tables": {}}
+        print(json.dumps(unknown, indent=2) if as_json else run_id)
+        raise typer.Exit(1) from None
+    run = StoredRun(opened, run_id)
     refused = {"status": "refused"} if job["exit_status"] == 2 else {}
     print(json.dumps(run.overview() | refused | {"job": job}, indent=2) if as_json else run_id)
     raise typer.Exit(0 if job["status"] == "succeeded" else job["exit_status"] if job["exit_status"] in (2, 3) else 1)

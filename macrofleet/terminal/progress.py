@@ -23,7 +23,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
         bar = display.add_task("starting; the first run on a machine also compiles the models", total=None)
 
         def watch(progress: Progress) -> None:
-            now = f"  {progress.running[0]}" if progress.running else ""
+            now = f"  {progress.oldest}" if progress.oldest else ""
             display.update(
                 bar, total=1.0, completed=min(progress.fraction, 0.999), description=_position(progress) + now
             )
@@ -39,7 +39,7 @@ class _PlainLines:
         if progress.event or time.monotonic() - self._last > _QUIET_SECONDS:
             self._last = time.monotonic()
             print(
-                f"[{_position(progress)}] {progress.event or f'{len(progress.running)} running'}",
+                f"[{_position(progress)}] {progress.event or f'{progress.running} running'}",
                 file=sys.stderr,
                 flush=True,
             )

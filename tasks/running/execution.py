@@ -1,5 +1,6 @@
 """What an executor does, and the inline one. Ray's actors call the same `execute`."""
 
+import pickle
 import resource
 import socket
 import sys
@@ -23,6 +24,9 @@ from tasks.store.records import (
 )
 from tasks.store.work import FinishedElsewhereError, WorkFolder
 
+# Estimators read no files. So these come from the kernel cache, the scratch folder or the installation.
+_FAULTS_OF_A_NODE = (OSError, ImportError, EOFError, pickle.UnpicklingError)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -30,7 +34,7 @@ class Outcome:
 
     reused    another process finished the task first
     damaged   one of its inputs is corrupt
-    lost      the worker died, or lost the store
+    lost      the worker died, or met a fault of its node
     """
 
     key: str
@@ -40,6 +44,8 @@ class Outcome:
     traceback: str | None = None
     record: Completion | None = None  # the completion record, which saves the driver a request
     culprit: str | None = None  # the key of the task that owns the damaged input
+    fault: Literal["node", "memory"] | None = None  # of a lost attempt: what another worker may not meet
+    excused: bool = False  # the executor has a remedy for the fault, so the attempt does not count
 
 
 class Executor(Protocol):
@@ -98,11 +104,16 @@ def execute(
     except DamagedError as damage:
         return Outcome(item.key, "damaged", f"{damage.name} is damaged", usage(), culprit=damage.key)
     except StoreError as error:
-        return Outcome(item.key, "lost", str(error), usage())
+        return Outcome(item.key, "lost", str(error), usage(), fault="node")
     except EstimationError as error:
         return Outcome(item.key, "failed", str(error), usage())
     except HaltedError:  # from `on_checkpoint`: it concerns the run, not this item
         raise
+    except MemoryError:
+        return Outcome(item.key, "lost", "it ran out of memory", usage(), traceback.format_exc(), fault="memory")
+    except _FAULTS_OF_A_NODE as error:
+        reason = f"its node failed it ({type(error).__name__}: {error})"
+        return Outcome(item.key, "lost", reason, usage(), traceback.format_exc(), fault="node")
     except Exception as error:
         return Outcome(item.key, "failed", f"{type(error).__name__}: {error}", usage(), traceback.format_exc())
 

@@ -21,7 +21,8 @@ class Progress:
     total: int  # of the tasks to compute; it grows when chains are extended
     fraction: float  # of the expected work
     seconds_left: float | None
-    running: list[str]
+    running: int
+    oldest: str | None  # the task that has been running longest
     event: str | None = None  # what has just happened, if anything
     failed: int = 0
 
@@ -37,6 +38,7 @@ class ProgressMeter:
         self._failed = 0
         self._running: dict[str, Task] = {}
         self._checkpointed: dict[str, float] = {}  # forecast seconds that each running chain has done, stalest first
+        self._checkpointed_seconds = 0.0  # their sum
         self._began = self._last_tick = time.monotonic()
 
     @property
@@ -56,7 +58,7 @@ class ProgressMeter:
 
     def stopped(self, task: Task, *, for_good: bool, failed: bool) -> None:
         del self._running[task.key]
-        self._checkpointed.pop(task.key, None)
+        self._checkpointed_seconds -= self._checkpointed.pop(task.key, 0.0)
         if for_good:
             self._ended.add(task)
         if failed:
@@ -70,12 +72,13 @@ class ProgressMeter:
             self.report()
 
     def report(self, event: str | None = None) -> None:
-        done = self._ended.seconds + sum(self._checkpointed.values())
+        done = self._ended.seconds + self._checkpointed_seconds
         fraction = min(done / self._expected.seconds, 1.0) if self._expected.seconds else 0.0
         elapsed = time.monotonic() - self._began
         left = elapsed * (1 - fraction) / fraction if fraction > _LEAST_FRACTION else None
-        running = [str(task) for task in self._running.values()]
-        self._watch(Progress(len(self._ended.keys), self.total, fraction, left, running, event, self._failed))
+        oldest = next(map(str, self._running.values()), None)
+        finished, running = len(self._ended.keys), len(self._running)
+        self._watch(Progress(finished, self.total, fraction, left, running, oldest, event, self._failed))
 
     def _look_at_checkpoints(self) -> None:
         """Checkpoints are the chains' progress reports."""
@@ -83,8 +86,9 @@ class ProgressMeter:
             for key in list(itertools.islice(self._checkpointed, _LOOKS_PER_TICK)):
                 task = self._running[key]
                 step = max(WorkFolder(self._store, key).checkpoints(), default=task.steps.start)
-                del self._checkpointed[key]  # so that it goes to the back
+                self._checkpointed_seconds -= self._checkpointed.pop(key)  # so that it goes to the back
                 self._checkpointed[key] = task.seconds * (step - task.steps.start) / max(len(task.steps), 1)
+                self._checkpointed_seconds += self._checkpointed[key]
 
 
 class _Tally:

@@ -26,7 +26,7 @@ class Retries:
         self._ledger.forget(key)
         if record := self._ledger.record(key):  # only the reply was lost
             return Outcome(key, "computed", record["reason"], record["usage"], record=record)
-        if outcome.status == "failed":
+        if outcome.status == "failed" or outcome.excused:
             return outcome
         if outcome.culprit:
             self._ledger.withdraw_if_damaged(outcome.culprit)

@@ -55,7 +55,7 @@ def run_plan(
         def report(progress: Progress) -> None:
             lease.check()
             lease.progress = ClaimProgress(
-                running=len(progress.running), failed=progress.failed, seconds_left=progress.seconds_left
+                running=progress.running, failed=progress.failed, seconds_left=progress.seconds_left
             )
             watch(progress)
 

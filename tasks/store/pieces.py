@@ -72,8 +72,10 @@ class TableReader:
         metadata = self._file.metadata.row_group(group)
         for position in range(metadata.num_columns):
             chunk = metadata.column(position)
-            values = wanted.get(chunk.path_in_schema)
-            if values is not None and (known := chunk.statistics) is not None and known.has_min_max:
-                if not any(value is None or known.min <= value <= known.max for value in values):
-                    return False
+            if (values := wanted.get(chunk.path_in_schema)) is None:
+                continue
+            known = chunk.statistics
+            has_range = known is not None and known.has_min_max
+            if has_range and not any(value is None or known.min <= value <= known.max for value in values):
+                return False
         return metadata.num_rows > 0
