@@ -7,12 +7,17 @@ metadata:
 spec:
   schedule: 0 6 * * 1
   concurrencyPolicy: Forbid
+  startingDeadlineSeconds: 86400
   jobTemplate:
     spec:
       # A pod that is killed is replaced, and resumes the run. One that ends with a verdict is not.
       backoffLimit: 3
+      activeDeadlineSeconds: 172800  # two days. Or a run that hangs would hold up every later one
       podFailurePolicy:
         rules:
+          - action: Ignore  # pre-emption and eviction are not held against the job
+            onPodConditions:
+              - {type: DisruptionTarget, status: "True"}
           - action: FailJob
             onExitCodes:
               operator: In

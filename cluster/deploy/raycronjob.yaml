@@ -1,5 +1,5 @@
 # rayjob.yaml on a schedule. `macrofleet schedule --for raycronjob` fills this file in for a study.
-# RayCronJob is alpha in KubeRay 1.7: turn on the operator's RayCronJob feature gate.
+# RayCronJob is alpha in KubeRay 1.7: turn on the operator's RayCronJob feature gate. `timeZone` needs 1.7.
 # It starts a job for every tick, missed ones too, and lets them overlap. The study's lease refuses all but one.
 apiVersion: ray.io/v1
 kind: RayCronJob
@@ -9,10 +9,12 @@ spec:
   schedule: 0 6 * * 1
   jobTemplate:
     entrypoint: macrofleet run euro-pay --address auto --store s3://BUCKET/store --data-dir s3://BUCKET/data
+    backoffLimit: 2  # after a lost head, a new cluster resumes the run. KubeRay retries any exit status but 0
+    activeDeadlineSeconds: 172800  # two days. Or a run that hangs would keep its cluster
     shutdownAfterJobFinishes: true
     ttlSecondsAfterFinished: 300
     rayClusterSpec:
-      rayVersion: 2.61.0
+      rayVersion: 2.61.0  # the image's
       enableInTreeAutoscaling: true
       authOptions:
         mode: token

@@ -7,10 +7,12 @@ metadata:
   name: macrofleet-euro-pay
 spec:
   entrypoint: macrofleet run euro-pay --address auto --store s3://BUCKET/store --data-dir s3://BUCKET/data
+  backoffLimit: 2  # after a lost head, a new cluster resumes the run. KubeRay retries any exit status but 0
+  activeDeadlineSeconds: 172800  # two days. Or a run that hangs would keep its cluster
   shutdownAfterJobFinishes: true
   ttlSecondsAfterFinished: 300
   rayClusterSpec:
-    rayVersion: 2.61.0
+    rayVersion: 2.61.0  # the image's
     enableInTreeAutoscaling: true
     authOptions:
       mode: token

@@ -5,6 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from cluster.schedules.environment import on_this_machine
 from cluster.schedules.request import Request
 from tasks.problems import RefusedError
 
@@ -13,7 +14,8 @@ def crontab(request: Request) -> str:
     if request.timezone:
         raise RefusedError("cron keeps the machine's time. Leave out --timezone, or use --for systemd.")
     name = request.study.manifest.name
-    variables = "".join(f"{key}={shlex.quote(value)} " for key, value in request.environment.items())
+    environment = on_this_machine(uses_s3=request.uses_s3)
+    variables = "".join(f"{key}={shlex.quote(value)} " for key, value in environment.items())
     log = f"macrofleet-{name}.log"
     line = f"cd {shlex.quote(str(Path.cwd()))} && {variables}{shlex.join(_command(request))} >> {log} 2>&1"
     escaped = line.replace("%", r"\%")  # to cron, a bare one ends the command
@@ -22,7 +24,9 @@ def crontab(request: Request) -> str:
 
 def systemd(request: Request) -> str:
     name = request.study.manifest.name
-    unit, zone = f"macrofleet-{name}", f" {request.timezone}" if request.timezone else ""
+    unit = request.name
+    zone = f" {request.timezone}" if request.timezone else ""
+    environment = on_this_machine(uses_s3=request.uses_s3)
     lines = [
         f"# ~/.config/systemd/user/{unit}.service",
         "[Unit]",
@@ -31,7 +35,7 @@ def systemd(request: Request) -> str:
         "[Service]",
         "Type=oneshot",
         f"WorkingDirectory={str(Path.cwd()).replace('%', '%%')}",
-        *(f"Environment={_quoted(f'{key}={value}')}" for key, value in request.environment.items()),
+        *(f"Environment={_quoted(f'{key}={value}')}" for key, value in environment.items()),
         "# Credentials and the cluster's token go in this file, as NAME=VALUE lines.",
         "EnvironmentFile=-%h/.config/macrofleet/environment",
         f"ExecStart={' '.join(_quoted(word.replace('$', '$$')) for word in _command(request))}",
@@ -56,6 +60,7 @@ def systemd(request: Request) -> str:
 def _command(request: Request) -> list[str]:
     if request.image:
         raise RefusedError("--image is for Kubernetes. Leave it out, or use --for cronjob or --for raycronjob.")
+    request.require_unserved_files()
     return [sys.executable, "-m", "macrofleet", *request.arguments(str(request.manifest_file or request.manifest))]
 
 

@@ -3,16 +3,19 @@
 The manifest, its includes and its model files go in a ConfigMap. Data do not: there they would never be revised.
 """
 
+import math
 import os
 import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from cluster.schedules.environment import in_a_pod
 from cluster.schedules.request import Request
 from tasks.inputs.locations import local_path
 from tasks.manifest.document import read_document, read_text
@@ -24,7 +27,9 @@ from tasks.store.records import (
 
 _DEPLOY = Path(__file__).parents[1] / "deploy"
 _MOUNT = "/study"
-_LONGEST_NAME = 35  # the controllers append to it, and a RayJob's whole name may have 47 characters
+_CERTIFICATES = "/etc/macrofleet"
+_GIB_PER_CPU = 1.5
+_LEAST_GIB = 4
 
 
 def cron_job(request: Request) -> str:
@@ -34,6 +39,8 @@ def cron_job(request: Request) -> str:
     pod["containers"][0]["args"] = request.arguments(_manifest_in_pod(request))
     if request.submits:
         pod["containers"][0]["resources"] = {"requests": {"cpu": "500m", "memory": "1Gi"}}
+    elif request.workers:
+        _give_cpus(pod, request.workers)
     return _finish(request, document, [pod])
 
 
@@ -44,15 +51,25 @@ def ray_cron_job(request: Request) -> str:
     job["entrypoint"] = shlex.join(
         ["macrofleet", *replace(request, address="auto").arguments(_manifest_in_pod(request))]
     )
+    job["rayClusterSpec"]["rayVersion"] = version("ray")
+    if request.workers:  # the autoscaler's cap
+        group = job["rayClusterSpec"]["workerGroupSpecs"][0]
+        pod = group["template"]["spec"]
+        group["maxReplicas"] = math.ceil(request.workers / int(pod["containers"][0]["resources"]["limits"]["cpu"]))
+        _give_cpus(pod, math.ceil(request.workers / group["maxReplicas"]))
     groups = [job["rayClusterSpec"]["headGroupSpec"], *job["rayClusterSpec"]["workerGroupSpecs"]]
     return _finish(request, document, [group["template"]["spec"] for group in groups])
+
+
+def _give_cpus(pod: Json, cpus: int) -> None:
+    size = {"cpu": str(cpus), "memory": f"{max(_LEAST_GIB, math.ceil(_GIB_PER_CPU * cpus))}Gi"}
+    pod["containers"][0]["resources"] = {"requests": size, "limits": dict(size)}
 
 
 def _template(file: str, request: Request) -> Json:
     _check(request, own_cluster=file == "raycronjob.yaml")
     document = yaml.safe_load((_DEPLOY / file).read_text())
-    name = re.sub("[^a-z0-9]+", "-", f"macrofleet-{request.study.manifest.name}".lower())
-    document["metadata"]["name"] = name[:_LONGEST_NAME].rstrip("-")
+    document["metadata"]["name"] = request.name
     document["spec"]["schedule"] = str(request.cron)
     if request.timezone:
         document["spec"]["timeZone"] = request.timezone
@@ -61,20 +78,32 @@ def _template(file: str, request: Request) -> Json:
 
 def _finish(request: Request, document: Json, pods: list[Json]) -> str:
     """The first of `pods` is the one that reads the manifest."""
+    environment, certificates = in_a_pod()
+    name, data = request.name, {}
+    if certificates:
+        data["ca-bundle.pem"] = certificates
+        environment["AWS_CA_BUNDLE"] = f"{_CERTIFICATES}/ca-bundle.pem"
     for pod in pods:
         pod["containers"][0]["image"] = request.image
-        if request.environment:
-            pod["containers"][0]["env"] = [{"name": key, "value": value} for key, value in request.environment.items()]
-    documents, name = [document], document["metadata"]["name"]
+        if environment:
+            pod["containers"][0]["env"] = [{"name": key, "value": value} for key, value in environment.items()]
+        if certificates:
+            _mount(pod, "certificates", _CERTIFICATES, name, {"ca-bundle.pem": "ca-bundle.pem"})
     if files := _study_files(request):
         keys = {path: f"{n}-{re.sub('[^A-Za-z0-9._-]', '_', Path(path).name)}" for n, path in enumerate(files)}
-        items = [{"key": key, "path": path} for path, key in keys.items()]
-        pods[0].setdefault("volumes", []).append({"name": "study", "configMap": {"name": name, "items": items}})
-        pods[0]["containers"][0].setdefault("volumeMounts", []).append({"name": "study", "mountPath": _MOUNT})
-        data = {keys[path]: read_text(file)[0] for path, file in files.items()}
-        documents.insert(0, {"apiVersion": "v1", "kind": "ConfigMap", "metadata": {"name": name}, "data": data})
+        _mount(pods[0], "study", _MOUNT, name, keys)
+        data |= {keys[path]: read_text(file)[0] for path, file in files.items()}
+    config_map = {"apiVersion": "v1", "kind": "ConfigMap", "metadata": {"name": name}, "data": data}
+    documents = [config_map, document] if data else [document]
     advice = "# Apply with `kubectl apply -f`. Credentials come from the Secret named macrofleet.\n"
     return advice + yaml.dump_all(documents, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
+
+
+def _mount(pod: Json, volume: str, folder: str, config_map: str, keys: dict[str, str]) -> None:
+    """`keys` has the ConfigMap's key for each path within `folder`."""
+    items = [{"key": key, "path": path} for path, key in keys.items()]
+    pod.setdefault("volumes", []).append({"name": volume, "configMap": {"name": config_map, "items": items}})
+    pod["containers"][0].setdefault("volumeMounts", []).append({"name": volume, "mountPath": folder})
 
 
 def _check(request: Request, *, own_cluster: bool) -> None:
@@ -87,15 +116,14 @@ def _check(request: Request, *, own_cluster: bool) -> None:
         problems.add("A RayCronJob starts its own cluster. Leave out --address, or use --for cronjob.")
     elif request.address and not request.submits:
         problems.add(f"--address {request.address}: a CronJob's pod is no Ray node. Use http://HOST:8265.")
-    for name, source in request.study.manifest.data.items():
-        if request.study.home("data", name).built_in and not request.data_dir:
-            continue  # it knows where its data are published
-        for key, path in _texts(source.model_dump(exclude_unset=True)):
-            on_s3 = (request.data_dir or "").startswith("s3://") and not path.startswith(("/", "~"))
-            if key == "path" and "://" not in path and not on_s3:
-                problems.add(
-                    f"A pod cannot read the data file {path}. Put it on S3, and name its folder with --data-dir."
-                )
+    for name, path in request.files():
+        if "://" not in path:
+            is_unserved = request.study.home("data", name).built_in and not request.data_dir
+            rest = ", with --live to fetch the other series from the agencies" if is_unserved else ""
+            problems.add(
+                f"A pod cannot read the data file {Path(path).name}{', which has no live source' if rest else ''}. "
+                f"Put it on S3, and name its folder with --data-dir{rest}."
+            )
     for reference, home in _references(request):
         if home.built_in or reference.startswith(("/", "~")):
             problems.add(f"A pod cannot find {reference}. Name it by a relative path, in a manifest of your own.")
@@ -131,16 +159,16 @@ def _references(request: Request) -> Iterator[tuple[str, Home]]:
 
 
 def _files_named(value: Any, home: Home) -> list[str]:
-    return [text for _, text in _texts(value) if os.path.isfile(local_path(text, home.folder))]  # noqa: PTH113
+    return [text for text in _texts(value) if os.path.isfile(local_path(text, home.folder))]  # noqa: PTH113
 
 
-def _texts(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    """Every string in a nest of mappings and lists, with the nearest key above it."""
+def _texts(value: Any) -> Iterator[str]:
+    """Every string in a nest of mappings and lists."""
     if isinstance(value, str):
-        yield key, value
+        yield value
     elif isinstance(value, dict | list):
-        for inner_key, inner in value.items() if isinstance(value, dict) else ((key, item) for item in value):
-            yield from _texts(inner, inner_key)
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _texts(inner)
 
 
 class _Dumper(yaml.SafeDumper):

@@ -18,6 +18,9 @@ def schedule(
     ] = "crontab",
     store: StoreOption = DEFAULT_STORE,
     data_dir: DataDirOption = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Fetch what the agencies serve, and read only the rest from --data-dir.")
+    ] = False,
     address: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A cluster to attach to, or its dashboard's URL to submit to.")
     ] = None,
@@ -28,6 +31,9 @@ def schedule(
     no_report: NoReportOption = False,
     image: Annotated[str | None, typer.Option(metavar="NAME", help="The image, for Kubernetes.")] = None,
     timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Such as Europe/Berlin.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Of the unit or the job. By default, one of its own.")
+    ] = None,
 ) -> None:
     """Print an entry that makes an existing scheduler run a study. Nothing is installed."""
     from cluster.schedules import host, kubernetes
@@ -35,7 +41,9 @@ def schedule(
     from cluster.schedules.request import Request
 
     flags = run_flags(workers, task_timeout, full, no_report)
-    request = Request(manifest, Cron.parse(cron), store, data_dir, assignments or (), flags, address, image, timezone)
+    request = Request(
+        manifest, Cron.parse(cron), store, data_dir, assignments or (), flags, address, image, timezone, live, name
+    )
     writers = {
         "crontab": host.crontab,
         "systemd": host.systemd,

@@ -106,9 +106,9 @@ class Gatherer:
             if self.dispatcher.failure(comparison.key):
                 continue
             failed = [fit.country for fit in unfinished if (fit.analysis, fit.variant) == (analysis, variant)]
-            skipped = [
-                key[2] for key in self.plan.skipped if key[0] == analysis and key[1] in ("full", variant.split("/")[0])
-            ]
+            first = variant.split("/")[0]  # the manifest's variant, unless it is one of the estimator's own
+            in_manifest = first if first in self.plan.manifest.analyses[analysis].variants else "full"
+            skipped = [key[2] for key in self.plan.skipped if key[:2] == (analysis, in_manifest)]
             table = decode_table(WorkFolder.finished(self.run.store, comparison.key).read("cross_country.parquet"))
             table = _with_missing(table, [country for country in (*failed, *skipped) if country])
             yield _with_variant(fill_columns(table, {"analysis": analysis}), variant)
@@ -212,7 +212,7 @@ def _with_variant(table: pa.Table, variant: str) -> pa.Table:
 def _with_missing(table: pa.Table, countries: list[str]) -> pa.Table:
     """Add countries that have no results to those that each row of `cross_country` leaves out."""
     own = table["missing"].fill_null("").combine_chunks().dictionary_encode()
-    merged = [sorted(filter(None, [*names.split(", "), *countries])) for names in own.dictionary.to_pylist()]
+    merged = [sorted(filter(None, {*names.split(", "), *countries})) for names in own.dictionary.to_pylist()]
     names = pa.array([", ".join(names) or None for names in merged], pa.string())
     return table.set_column(table.column_names.index("missing"), "missing", names.take(own.indices))
 

@@ -4,22 +4,26 @@ import os
 import re
 import shutil
 import signal
+import threading
 import time
+from collections import Counter
 
 import pytest
 import yaml
 
 from cluster.session import changed_environment
 from tasks.manifest.study import find_manifest
+from tasks.planning.explain import explain
+from tasks.planning.plan import make_plan
 from tasks.problems import RefusedError
 from tasks.store.garbage import collect_garbage
 from tasks.store.objects import DamagedError, Store
 from tasks.store.runs import find_run, list_runs
 from tasks.summaries.status import run_status
 from tests.support.releases import assert_program_works
-from tests.support.servers import free_ports, on_private_disk
+from tests.support.servers import free_ports, on_private_disk, proxy_to
 from tests.support.studies import assert_same_results, json_of, run_inline
-from tests.support.walk import ROOT, TASKS, WalkStudy, finish, wait_for
+from tests.support.walk import ROOT, TASKS, WalkStudy, finish, registered, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +85,48 @@ def test_a_busy_server_is_tried_again_and_an_absent_object_is_not(s3, store):
     assert s3.proxy.refused >= before + 5
     with pytest.raises(DamagedError):
         store.read("absent", digest)
+
+
+@pytest.mark.parametrize("knows_bulk_deletes", [True, False])
+def test_gc_waits_out_a_busy_server_and_deletes_in_bulk(s3, store, tmp_path, monkeypatch, caplog, knows_bulk_deletes):
+    study = WalkStudy(tmp_path)
+    s3.proxy.heads.clear()
+    old, new = study.run(store=store), study.run("seed=9", store=store)
+    uploads = [head for head in s3.proxy.heads if head.startswith("put")]
+    assert uploads
+    assert not any("x-amz-checksum" in head or "x-amz-trailer" in head for head in uploads)
+    store.write(old.path("notes.txt"), b"mine")
+    busy_until = []
+
+    def refuses(head):
+        if head.startswith("post") and not knows_bulk_deletes:
+            return 400
+        if head.startswith("post"):
+            busy_until.append(time.monotonic() + 2)
+            return 503 if time.monotonic() < busy_until[0] else None
+
+    monkeypatch.setattr(s3.proxy, "refuses", refuses)
+    s3.proxy.heads.clear()
+    removed = collect_garbage(store, keep=1)
+    singly = sum(head.startswith("delete") for head in s3.proxy.heads)
+    assert len(removed.objects) > 100
+    assert singly <= 3 if knows_bulk_deletes else "They go one by one" in caplog.text
+    assert not removed.objects.keys() & {*store.sizes("work"), *store.sizes("runs")}
+    assert ([run.id for run in list_runs(store)], store._fetch(old.path("notes.txt"))) == ([new.id], b"mine")
+
+
+def test_plan_has_many_requests_under_way(s3, store, tmp_path, monkeypatch):
+    together, get = threading.Barrier(3, timeout=20), store._medium.get
+    with registered():
+        plan = make_plan(WalkStudy(tmp_path).manifest)
+
+        def get_in_step(path):
+            if "/work/" in path:
+                together.wait()  # for the same request of the other two fits
+            return get(path)
+
+        monkeypatch.setattr(store._medium, "get", get_in_step)
+        assert sum(entry["compute"] for entry in explain(plan, store)) == TASKS
 
 
 def test_a_run_outlives_its_worker_its_node_its_driver_and_an_outage(s3, cluster, study, store, reference):
@@ -174,9 +220,24 @@ def test_a_job_is_followed_stopped_and_resumed(s3, cluster, study, store, refere
     assert "It received SIGTERM" in log
     assert store.children("leases") == []
 
-    study.release()
     study.save_data()
-    again = study.command("submit", "walk.yaml", *target, "--store", store.location, "--wait", "--json")
+    with proxy_to(int(cluster.dashboard.rpartition(":")[2])) as proxy:
+        refusals = Counter()
+
+        def refuses(head):  # each kind of request fails once, and the stream of the log twice
+            kind = re.sub(r"walk-[\w-]+", "", head.partition(" http/")[0])
+            refusals[kind] += 1
+            return 503 if refusals[kind] <= (2 if kind.endswith("tail") else 1) else None
+
+        proxy.refuses, flaky = refuses, f"http://127.0.0.1:{proxy.server_address[1]}"
+        waiting = study.start("submit", "walk.yaml", "--address", flaky, "--store", store.location, "--wait", "--json")
+        wait_for(lambda: refusals["get /api/jobs//logs/tail"] == 3)
+        study.held(4)
+        study.release()
+        again = finish(waiting)
+    assert refusals["get /api/jobs//logs"] == 1 + 3  # refused, after each broken stream, and at the end
+    assert again.stderr.count("XAA: summarise computed") == 1
+    assert study.ask("logs", *target) in again.stderr
     assert_same_results(find_run(store, json_of(again)["run"]), reference)
     assert [step for *_, step in study.repeated()] == [200, 200]
     assert_no_secret(s3, store, log, again.stderr)

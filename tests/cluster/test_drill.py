@@ -92,7 +92,9 @@ def test_with_a_lost_worker_node_and_driver_an_outage_and_damage(s3, cluster, st
         legs[0]
         for fit in reference.end["fits"]
         for legs in fit["chains"]
-        if fit["summary"] not in summarised and store.read_record(f"work/{legs[0]}/done.json", dict) and fit["trace"]
+        if fit["summary"] not in summarised
+        and store.read_record(f"work/{legs[0]}/done.json", dict)
+        and fit["worst_rhat"]
     ]
     spoilers = lambda content: content[:-100], lambda content: content[:5000] + b"altered" + content[5007:]
     for key, spoil in zip(unread[-2:], spoilers, strict=True):

@@ -4,9 +4,12 @@ import re
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
+from cluster import local
+from tasks.problems import RefusedError
 from tasks.store.objects import Store
 from tasks.store.runs import find_run
 from tests.support.studies import assert_same_results, json_of, macrofleet, run_inline, write_study
@@ -91,3 +94,16 @@ def test_one_worker_matches_inline_and_every_socket_is_on_loopback(study, tmp_pa
     addresses = {ipaddress.ip_address(text.removeprefix("::ffff:")) for text in found}
     assert addresses
     assert all(address.is_loopback for address in addresses), addresses
+
+
+def test_a_ray_that_may_not_stay_on_loopback_is_refused(monkeypatch):
+    import ray
+    from ray._private import ray_constants
+
+    monkeypatch.setattr(ray, "get_runtime_context", lambda: SimpleNamespace(gcs_address="[::1]:6379"))
+    monkeypatch.setattr(ray, "nodes", lambda: [{"NodeManagerAddress": "192.0.2.1"}])  # only read, never contacted
+    with pytest.raises(RefusedError, match=r"listened on 192\.0\.2\.1"):
+        local._require_loopback()
+    monkeypatch.delattr(ray_constants, "ENABLE_RAY_CLUSTER")
+    with pytest.raises(RefusedError, match="has no switch"), local.loopback_environment():
+        pass

@@ -3,7 +3,7 @@ import re
 import shlex
 import shutil
 import subprocess
-from importlib.metadata import version
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,7 +15,8 @@ from cluster.schedules import host, kubernetes
 from cluster.schedules.cron import Cron
 from cluster.schedules.request import Request
 from macrofleet.cli import app
-from tasks.problems import RefusedError
+from tasks.manifest.study import read_study
+from tasks.problems import Problems, RefusedError
 from tasks.store.runs import find_run
 from tests.support.studies import write_study
 from tests.support.walk import WalkStudy
@@ -146,7 +147,11 @@ def test_the_deployment_files_agree_with_each_other_and_with_the_package():
         yaml.safe_load((DEPLOY / f"{name}.yaml").read_text())["spec"] for name in ("rayjob", "raycronjob")
     )
     assert job == scheduled["jobTemplate"]
-    assert job["rayClusterSpec"]["rayVersion"] == version("ray")
+    assert f"\nray=={job['rayClusterSpec']['rayVersion']}" in (DEPLOY.parents[1] / "constraints.txt").read_text()
+    plain = yaml.safe_load((DEPLOY / "cronjob.yaml").read_text())["spec"]["jobTemplate"]["spec"]
+    assert all(spec["backoffLimit"] and spec["activeDeadlineSeconds"] for spec in (job, plain))
+    first_rule = plain["podFailurePolicy"]["rules"][0]  # the first that matches decides
+    assert (first_rule["action"], first_rule["onPodConditions"][0]["type"]) == ("Ignore", "DisruptionTarget")
     assert parsed(shlex.split(job["entrypoint"])[1:])["address"] == "auto"
     copied = [
         word
@@ -156,3 +161,76 @@ def test_the_deployment_files_agree_with_each_other_and_with_the_package():
     root = DEPLOY.parents[1]
     assert all((root / name).exists() for name in copied)
     assert {path.parent.name for path in root.glob("*/__init__.py")} - {"benchmarks"} <= set(copied)
+
+
+DEMO = Request("demo", WEEKLY, "s3://b/store", image="ours:1")
+
+
+def entry_of(write, request):
+    return list(yaml.safe_load_all(write(request)))[-1]
+
+
+def test_a_study_with_a_file_that_no_agency_serves_is_refused_until_it_is_given(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    request = replace(DEMO, manifest="full")
+    for write in (kubernetes.cron_job, kubernetes.ray_cron_job, host.crontab, host.systemd):
+        with pytest.raises(RefusedError, match=r"euklems2009_total\.csv.* has no live source.*--live"):
+            write(request if write.__module__ == kubernetes.__name__ else replace(request, image=None))
+
+    mixed = entry_of(kubernetes.cron_job, replace(request, data_dir="s3://b/data", live=True))
+    options = parsed(mixed["spec"]["jobTemplate"]["spec"]["template"]["spec"]["containers"][0]["args"])
+    study = read_study("full", options["assignments"], Problems())
+    paths = {source.path: study.home("data", name).built_in for name, source in study.manifest.data.items()}
+    assert options["data_dir"] is None
+    assert "s3://b/data/euklems2009_total.csv" in paths
+    assert paths["us_long.csv"]  # so it still follows its recipe
+
+
+def test_live_names_each_file_of_a_join(manifest):
+    Path("joined.yaml").write_text(Path(manifest).read_text().replace("{path: panel.csv}", "{join: [{path: a b.csv}]}"))
+    request = replace(DEMO, manifest="joined.yaml", data_dir="s3://b/data", live=True)
+    study = read_study("joined.yaml", parsed(request.arguments("joined.yaml"))["assignments"], Problems())
+    assert study.manifest.data["panel"].join[0].path == "s3://b/data/a b.csv"
+
+
+def test_the_region_the_ca_bundle_and_the_profile_go_along(tmp_path, monkeypatch):
+    certificate = "-----BEGIN CERTIFICATE-----\nabc\n-----END CERTIFICATE-----\n"
+    (tmp_path / "ca.pem").write_text(f"{certificate}-----BEGIN PRIVATE KEY-----\nSECRET\n-----END PRIVATE KEY-----\n")
+    (tmp_path / "config").write_text("[profile bank]\nregion = eu-south-2\naws_secret_access_key = SECRET\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("AWS_DEFAULT_REGION", raising=False)
+    for name, value in {"PROFILE": "bank", "CONFIG_FILE": "config", "CA_BUNDLE": "ca.pem", "REGION": "eu-1"}.items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    for write in (host.crontab, host.systemd):
+        text = write(replace(DEMO, image=None))
+        assert all(part in text for part in ("AWS_PROFILE=bank", f"AWS_CA_BUNDLE={tmp_path}/ca.pem", "AWS_REGION=eu-1"))
+    text = kubernetes.ray_cron_job(DEMO)
+    assert "SECRET" not in text
+    files, entry = yaml.safe_load_all(text)
+    pods = entry["spec"]["jobTemplate"]["rayClusterSpec"]
+    for pod in (group["template"]["spec"] for group in (pods["headGroupSpec"], *pods["workerGroupSpecs"])):
+        variables = {variable["name"]: variable["value"] for variable in pod["containers"][0]["env"]}
+        assert (variables["AWS_DEFAULT_REGION"], "AWS_PROFILE" in variables) == ("eu-south-2", False)
+        (item,), (mount,) = pod["volumes"][0]["configMap"]["items"], pod["containers"][0]["volumeMounts"]
+        assert variables["AWS_CA_BUNDLE"] == f"{mount['mountPath']}/{item['path']}"
+        assert files["data"][item["key"]] == certificate
+
+
+def test_two_schedules_of_a_study_have_names_of_their_own():
+    others = [{}, {"cron": Cron.parse("@monthly")}, {"flags": ["--full"]}, {"store": "s3://b/other"}]
+    others += [{"assignments": [f"name={'x' * 60}{end}"]} for end in "ab"]
+    names = {entry_of(kubernetes.cron_job, replace(DEMO, **other))["metadata"]["name"] for other in others}
+    assert (len(names), max(map(len, names))) == (6, 35)
+    assert replace(DEMO, image="ours:2", flags=["--workers", "9"]).name == DEMO.name
+    assert f"/{DEMO.name}.timer" in host.systemd(replace(DEMO, image=None))
+    assert entry_of(kubernetes.cron_job, replace(DEMO, chosen_name="weekly"))["metadata"]["name"] == "weekly"
+    with pytest.raises(RefusedError, match="--name"):
+        replace(DEMO, chosen_name="Two words")
+
+
+@pytest.mark.parametrize(("workers", "pods", "cpus"), [(2, 1, 2), (20, 3, 7), (500, 63, 8)])
+def test_workers_sets_the_autoscalers_cap(workers, pods, cpus):
+    entry = entry_of(kubernetes.ray_cron_job, replace(DEMO, flags=["--workers", str(workers)]))
+    group = entry["spec"]["jobTemplate"]["rayClusterSpec"]["workerGroupSpecs"][0]
+    limits = group["template"]["spec"]["containers"][0]["resources"]["limits"]
+    assert (group["maxReplicas"], limits["cpu"]) == (pods, str(cpus))

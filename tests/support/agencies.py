@@ -1,5 +1,6 @@
 """A server on loopback that answers in the agencies' formats. Its numbers are simulated."""
 
+import json
 import threading
 import zlib
 from contextlib import contextmanager, suppress
@@ -57,6 +58,11 @@ def fred(name):
     return "\n".join([f"observation_date,{name}", *rows]).encode()
 
 
+def fred_api(name):
+    rows = [dict(zip(("date", "value"), line.split(","), strict=True)) for line in fred(name).decode().splitlines()[1:]]
+    return json.dumps({"count": len(rows), "observations": rows}).encode()
+
+
 @dataclass
 class Reply:
     body: bytes = b""
@@ -79,6 +85,8 @@ class Agencies(ThreadingHTTPServer):
             return self.queued.pop(0)
         url = urlsplit(path)
         service, *rest = unquote(url.path).split("/")[1:]
+        if service == "fred-api":
+            return Reply(fred_api(parse_qs(url.query)["series_id"][0]))
         return Reply(fred(parse_qs(url.query)["id"][0]) if service == "fred" else sdmx(service, *rest[-2:]))
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -9,6 +10,7 @@ import socketserver
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,6 +23,7 @@ from tasks.store.s3 import S3
 from tests.support.walk import ROOT, wait_for
 
 BUCKET = "macrofleet"
+_EMPTY_REPLY = b"HTTP/1.1 %d Refused\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
 SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
@@ -38,25 +41,33 @@ def free_ports(count):
 class Proxy(socketserver.ThreadingTCPServer):
     """Passes bytes on. `fault` "drop" hangs up on every request, and "busy" answers each with a 503.
 
-    `written` lists the path of each PUT that was passed on.
+    `written` lists the path of each PUT that was passed on, and `heads` the opening of every request. Each waits `delay`.
     """
 
     daemon_threads = True
+    request_queue_size = 128
 
     def __init__(self, port):
         super().__init__(("127.0.0.1", 0), None)
         self.target, self.fault, self.refused, self.written = ("127.0.0.1", port), None, 0, []
+        self.heads, self.delay, self.refuses = [], 0.0, lambda head: None  # `refuses` may give a status for a request
 
     def finish_request(self, client, _):
         with suppress(OSError), socket.create_connection(self.target) as server:
             threading.Thread(target=self._relay, args=(server, client), daemon=True).start()
             while (request := client.recv(2**16)) and not self.fault:
+                if re.match(rb"(GET|PUT|POST|HEAD|DELETE) /", request):
+                    self.heads.append(request.partition(b"\r\n\r\n")[0].decode().lower())
+                    if status := self.refuses(self.heads[-1]):
+                        client.sendall(_EMPTY_REPLY % status)
+                        break
+                    time.sleep(self.delay)
                 server.sendall(request)
                 if request.startswith(b"PUT /"):
                     self.written.append(request.split(b" ", 2)[1].decode())
             self.refused += bool(request)
             if request and self.fault == "busy":
-                client.sendall(b"HTTP/1.1 503 Service Unavailable\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
+                client.sendall(_EMPTY_REPLY % 503)
             server.shutdown(socket.SHUT_RDWR)
 
     def _relay(self, server, client):
@@ -64,6 +75,16 @@ class Proxy(socketserver.ThreadingTCPServer):
             while reply := server.recv(2**16):
                 client.sendall(reply)
             client.shutdown(socket.SHUT_RDWR)
+
+
+@contextmanager
+def proxy_to(port):
+    with Proxy(port) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        try:
+            yield proxy
+        finally:
+            proxy.shutdown()
 
 
 @contextmanager
@@ -91,9 +112,7 @@ def s3_server(folder):
     with ExitStack() as stack:
         log = stack.enter_context((folder / "log").open("w"))
         stack.callback(stack.enter_context(subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)).kill)
-        proxy = stack.enter_context(Proxy(ports["s3"]))
-        threading.Thread(target=proxy.serve_forever, daemon=True).start()
-        stack.callback(proxy.shutdown)
+        proxy = stack.enter_context(proxy_to(ports["s3"]))
         inherited = dict.fromkeys(name for name in os.environ if name.startswith("AWS_") or "proxy" in name.lower())
         own = {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{proxy.server_address[1]}", "AWS_EC2_METADATA_DISABLED": "true"}
         files = {"AWS_CONFIG_FILE": os.devnull, "AWS_SHARED_CREDENTIALS_FILE": os.devnull}

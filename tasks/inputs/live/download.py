@@ -1,8 +1,10 @@
 """Fetching one address: with time-outs, back-off, Retry-After, and Eurostat's queue."""
 
 import logging
+import os
 import re
 import zlib
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from importlib.metadata import version
@@ -15,6 +17,7 @@ from tasks.inputs.live.services import BASES, service_of
 from tasks.inputs.locations import public
 
 CONNECT_SECONDS = 10.0
+FIRST_SILENCE_SECONDS = 30.0  # then the request is made once more, with more patience
 SILENCE_SECONDS = 120.0
 TOTAL_SECONDS = 1200.0  # for one address, with all its waiting
 BACK_OFF = (1, 3, 9)
@@ -42,37 +45,53 @@ class DownloadError(Exception):
         self.host_down = host_down
 
 
-def download(address: str) -> bytes:
-    """The body as it was sent, which may be gzipped. Unpacking is left to the reader, which has a limit for it."""
-    headers = {"User-Agent": f"macrofleet/{version('macrofleet')}", "Accept-Encoding": "gzip"}
-    timeout = httpx.Timeout(SILENCE_SECONDS, connect=CONNECT_SECONDS)
+def download(address: str, advice: Mapping[int, str] | None = None) -> bytes:
+    """The body as it was sent, which may be gzipped. Unpacking is left to the reader, which has a limit for it.
+
+    `advice` replaces the usual way out of an HTTP status.
+    """
+    headers = {"User-Agent": _user_agent(), "Accept-Encoding": "gzip"}
     hooks = {"request": [_require_encryption]}
-    with httpx.Client(headers=headers, timeout=timeout, follow_redirects=True, event_hooks=hooks) as client:
-        session = _Session(client, monotonic() + TOTAL_SECONDS)
+    with httpx.Client(headers=headers, follow_redirects=True, event_hooks=hooks) as client:
+        session = _Session(client, monotonic() + TOTAL_SECONDS, _ADVICE | dict(advice or {}))
         body = session.get(address)
         if service_of(address) == "eurostat" and (queued := _QUEUED.search(_opening(body))):
             return session.collect(queued[1].decode())
         return body
 
 
+def _user_agent() -> str:
+    agent = os.environ.get("MACROFLEET_USER_AGENT", "").strip() or f"macrofleet/{version('macrofleet')}"
+    if not (agent.isascii() and agent.isprintable()):
+        raise DownloadError("MACROFLEET_USER_AGENT cannot go in a header. Keep to one line of ASCII")
+    return agent
+
+
 class _Session:
-    def __init__(self, client: httpx.Client, deadline: float) -> None:
-        self.client, self.deadline = client, deadline
+    def __init__(self, client: httpx.Client, deadline: float, advice: Mapping[int, str]) -> None:
+        self.client, self.deadline, self.advice = client, deadline, advice
 
     def get(self, address: str) -> bytes:
+        silences = [FIRST_SILENCE_SECONDS, SILENCE_SECONDS]  # those that it will still sit through
         for back_off in (*BACK_OFF, None):
             asked = 0.0
+            timeout = httpx.Timeout(silences[0], connect=CONNECT_SECONDS)
             try:
-                with self.client.stream("GET", address) as response:
+                with self.client.stream("GET", address, timeout=timeout) as response:
                     if response.status_code in (200, 202):
                         return self._body(response)
                     cause = f"HTTP {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
                     if response.status_code not in _PASSING:
                         said = _plain_words(self._body(response)) if service_of(address) else ""
-                        raise DownloadError(f"{cause}{said}. {_ADVICE.get(response.status_code, 'Check the address')}")
+                        way_out = self.advice.get(response.status_code, "Check the address")
+                        raise DownloadError(f"{cause}{said}. {way_out}")
                     asked, host_down = _retry_after(response), response.status_code == 429
             except (httpx.InvalidURL, httpx.UnsupportedProtocol, httpx.TooManyRedirects, UnicodeError) as error:
                 raise DownloadError(f"{type(error).__name__}. Check the address") from None
+            except httpx.ReadTimeout:
+                cause, host_down = f"the server was silent for {silences.pop(0):g} s", True
+                if not silences:
+                    raise DownloadError(f"{cause}, when asked again. Try again later", host_down=True) from None
             except httpx.TransportError as error:
                 cause = str(error).rstrip(".") or type(error).__name__
                 host_down = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError)

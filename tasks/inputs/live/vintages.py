@@ -1,6 +1,6 @@
 """Every download is kept in the store, under its date.
 
-    vintages/ADDRESS/DIGEST.data    a reply as it was served; one that has not changed is stored once
+    vintages/ADDRESS/DIGEST.data    a reply as it was served, or from FRED's API as CSV; each is stored once
     vintages/ADDRESS/TIME.json      when it was fetched, and which reply that gave; written last
 
 ADDRESS is a digest of the address without its credentials.
@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import TypeVar
 
+from tasks.inputs.live.coverage import missing_countries
+from tasks.inputs.live.services import service_of
 from tasks.inputs.locations import identity, public
 from tasks.problems import RefusedError
 from tasks.store.objects import DamagedError, Store, digest
@@ -43,18 +45,25 @@ class Vintages:
             self._keep(address, content, record)
         return parsed, record
 
+    def warnings(self, address: str) -> tuple[str, ...]:
+        """About a reply that has been read."""
+        if not (missing := missing_countries(address, self._replies[address][0])):
+            return ()
+        return (f"{public(address)} asks for {', '.join(missing)}, but the reply has none of that. Check the key.",)
+
     def _fetch(self, address: str) -> tuple[bytes, Vintage]:
         from tasks.inputs.live.download import DownloadError, download  # httpx is slow to import
+        from tasks.inputs.live.fred import fetch_series
 
         host = public(address).split("/")[2]
         if not (cause := self._failures.get(address) or self._failures.get(host)):
             try:
-                content = download(address)
+                content, asked = fetch_series(address) if service_of(address) == "fred" else (download(address), "")
             except DownloadError as error:
                 cause = self._failures[host if error.host_down else address] = str(error)
             else:
                 now = datetime.now(UTC).isoformat(timespec="microseconds")
-                return content, {"address": public(address), "vintage": now, "sha256": digest(content)}
+                return content, {"address": public(asked or address), "vintage": now, "sha256": digest(content)}
         raise RefusedError(f"{public(address)} could not be fetched: {cause}.{self._offer(address)}")
 
     def _offer(self, address: str) -> str:

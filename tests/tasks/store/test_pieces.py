@@ -44,7 +44,7 @@ def cut_up(study, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(pieces, "_GROUP_BYTES", 1)
         patch.setattr(blocks, "BLOCK_BYTES", 500)
-        patch.setattr(cross_country, "_SHARE_ROWS", 200)
+        patch.setattr(cross_country, "_SHARE_ROWS", 1500)
         return study.run()
 
 
@@ -90,8 +90,8 @@ def test_show_and_export_keep_to_a_country(study, cut_up):
     assert "XAA" not in study.ask("show", "--store", "store", "--country", "XAB")
     files = study.ask("export", "--store", "store", "--country", "XAB", "--output", "one").split()
     assert files == [f"one/{name}.csv" for name in ("estimates", "tests", "notes", "tasks")]
-    exported = pd.read_csv(study.folder / files[0], float_precision="round_trip")
-    assert list(exported["estimate"]) == list(cut_up.table("estimates", country=["XAB"])["estimate"])
+    exported = pd.read_csv(study.folder / files[0], dtype=str)
+    assert list(map(float, exported["estimate"])) == list(cut_up.table("estimates", country=["XAB"])["estimate"])
     with pytest.raises(RefusedError, match="has no country 'XAD'"):
         study.ask("export", "--store", "store", "--country", "XAD")
 
@@ -101,8 +101,8 @@ def test_csv_reads_back_exactly(tmp_path):
     words = ["plain", 'a "quote", and a comma', "two\nlines", "=1+1", "ρ", None, "-"]
     table = pa.table({"number": numbers, "a, b": words, "flag": [True, None] + [False] * 5, "whole": [1.0] * 7})
     write_csv(tmp_path / "table.csv", [table.slice(0, 0), table.slice(0, 3), table.slice(3)])
-    found = pd.read_csv(tmp_path / "table.csv", float_precision="round_trip")
-    np.testing.assert_array_equal(found["number"], numbers)
+    found = pd.read_csv(tmp_path / "table.csv", dtype={"number": str})
+    np.testing.assert_array_equal(list(map(float, found["number"])), numbers)
     assert list(found["a, b"].fillna("")) == [*words[:3], "'=1+1", "ρ", "", "'-"]
     assert (found["flag"][0], found["whole"].dtype) == (True, float)
 
