@@ -1,5 +1,6 @@
 """Schedules on this machine: cron and systemd. They use this Python and start in this folder."""
 
+import logging
 import re
 import shlex
 import sys
@@ -60,7 +61,10 @@ def systemd(request: Request) -> str:
 def _command(request: Request) -> list[str]:
     if request.image:
         raise RefusedError("--image is for Kubernetes. Leave it out, or use --for cronjob or --for raycronjob.")
-    request.require_unserved_files()
+    for name, path in request.files():
+        if request.study.home("data", name).built_in and not (request.data_dir or "://" in path or Path(path).exists()):
+            message = "%s has no live source, and runs will fail until it is here. Or name its folder with --data-dir, "
+            logging.getLogger("macrofleet").warning(message + "with --live to fetch the other series.", path)
     return [sys.executable, "-m", "macrofleet", *request.arguments(str(request.manifest_file or request.manifest))]
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 from cluster.schedules.cron import Cron
 from tasks.inputs.locations import locate
 from tasks.inputs.recipes import recipes
-from tasks.inputs.source import Source
 from tasks.manifest.includes import BUILT_IN, find_manifest
 from tasks.manifest.study import Study, read_study
 from tasks.problems import Problems, RefusedError, suggest
 from tasks.store.objects import Store, digest_of
+from tasks.store.records import Json
 
 _LONGEST_NAME = 35  # Kubernetes' controllers append to it, and a RayJob's whole name may have 47 characters
 
@@ -87,21 +87,9 @@ class Request:
         """Each data file that the run will read: its source's name, and where it will be looked for."""
         for name, source in self.study.manifest.data.items():
             home = self.study.home("data", name)
-            for path in _paths(source).values():
+            for path in _paths(source.model_dump(exclude_unset=True)):
                 if not (home.built_in and (self.live or not self.data_dir) and _is_served_live(path)):
                     yield name, locate(path, self.data_dir or str(home.folder))
-
-    def require_unserved_files(self) -> None:
-        """Refuse a built-in study that would look in this folder for a file that no agency serves, and not find it."""
-        absent = [
-            f"{Path(path).name} has no live source, so every run would fail. Name its folder with --data-dir, "
-            "and add --live to fetch the other series from the agencies."
-            for name, path in self.files()
-            if self.study.home("data", name).built_in and not self.data_dir
-            if "://" not in path and not Path(path).exists()
-        ]
-        if absent:
-            raise RefusedError(*dict.fromkeys(absent))
 
     def arguments(self, manifest: str) -> list[str]:
         """What follows `macrofleet`, given where the manifest will be."""
@@ -117,17 +105,24 @@ class Request:
             return
         folder = self.data_dir if "://" in self.data_dir else str(Path(self.data_dir).expanduser().absolute())
         for name, source in self.study.manifest.data.items():
-            for key, path in _paths(source).items():
-                is_live = self.study.home("data", name).built_in and _is_served_live(path)
-                if not is_live and (located := locate(path, folder)) != path:
-                    yield f"data.{name}.{key}={json.dumps(located, ensure_ascii=False)}"
+            values, built_in = source.model_dump(exclude_unset=True), self.study.home("data", name).built_in
+            for key, moved in _in_folder(values, folder, keep_live=built_in).items():
+                if moved != values[key]:
+                    yield f"data.{name}.{key}={json.dumps(moved, ensure_ascii=False)}"
 
 
-def _paths(source: Source) -> dict[str, str]:
-    """By their keys within the source."""
-    joined = enumerate(source.join or ())
-    inner = {f"join.{position}.{key}": path for position, part in joined for key, path in _paths(part).items()}
-    return inner | ({"path": source.path} if source.path else {})
+def _paths(source: Json) -> list[str]:
+    joined = [path for part in source.get("join") or () for path in _paths(part)]
+    return [source["path"], *joined] if source.get("path") else joined
+
+
+def _in_folder(source: Json, folder: str, *, keep_live: bool) -> Json:
+    moved = dict(source)
+    if source.get("path") and not (keep_live and _is_served_live(source["path"])):
+        moved["path"] = locate(source["path"], folder)
+    if source.get("join"):
+        moved["join"] = [_in_folder(part, folder, keep_live=keep_live) for part in source["join"]]
+    return moved
 
 
 def _is_served_live(path: str) -> bool:

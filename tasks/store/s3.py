@@ -94,7 +94,7 @@ class Bucket:
         return self._filesystem.cat_file(path)
 
     def get_range(self, path: str, start: int, stop: int) -> bytes:
-        return self._filesystem.cat_file(path, start, stop)
+        return self._filesystem.cat_file(path, start=start, end=stop)
 
     def put(self, path: str, content: bytes | Path) -> None:
         if isinstance(content, bytes):

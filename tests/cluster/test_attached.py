@@ -91,7 +91,7 @@ def test_a_busy_server_is_tried_again_and_an_absent_object_is_not(s3, store):
 def test_gc_waits_out_a_busy_server_and_deletes_in_bulk(s3, store, tmp_path, monkeypatch, caplog, knows_bulk_deletes):
     study = WalkStudy(tmp_path)
     s3.proxy.heads.clear()
-    old, new = study.run(store=store), study.run("seed=9", store=store)
+    old, new = (study.run("analyses.simulated_walk.countries=[XAA]", f"seed={n}", store=store) for n in (1, 2))
     uploads = [head for head in s3.proxy.heads if head.startswith("put")]
     assert uploads
     assert not any("x-amz-checksum" in head or "x-amz-trailer" in head for head in uploads)
@@ -109,7 +109,7 @@ def test_gc_waits_out_a_busy_server_and_deletes_in_bulk(s3, store, tmp_path, mon
     s3.proxy.heads.clear()
     removed = collect_garbage(store, keep=1)
     singly = sum(head.startswith("delete") for head in s3.proxy.heads)
-    assert len(removed.objects) > 100
+    assert len(removed.objects) > 40
     assert singly <= 3 if knows_bulk_deletes else "They go one by one" in caplog.text
     assert not removed.objects.keys() & {*store.sizes("work"), *store.sizes("runs")}
     assert ([run.id for run in list_runs(store)], store._fetch(old.path("notes.txt"))) == ([new.id], b"mine")

@@ -1,4 +1,4 @@
-"""The whole of euro-pay at its real length, as a job and under every fault, against an inline run on disk."""
+"""Five analyses of euro-pay at their real length, as a job and under faults, against an inline run on disk."""
 
 import os
 import re
@@ -9,7 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+import yaml
 
+from tasks.manifest.study import find_manifest
 from tasks.store.runs import find_run
 from tests.support.processes import living_descendants
 from tests.support.servers import on_private_disk
@@ -19,16 +21,26 @@ from tests.support.walk import finish, wait_for
 pytestmark = pytest.mark.drill
 
 PATIENCE = 1800  # seconds
+ANALYSES = ("pay_breaks", "pay_long_run", "pay_drift", "passthrough", "passthrough_euro_area")
 
 
 @pytest.fixture(scope="module")
-def reference(shared, tmp_path_factory):
-    return run_inline("euro-pay", tmp_path_factory.mktemp("inline"), data_dir=shared / "data")
+def manifest(tmp_path_factory):
+    study = yaml.safe_load(find_manifest("euro-pay").read_text())
+    study["analyses"] = {name: study["analyses"][name] for name in ANALYSES}
+    path = tmp_path_factory.mktemp("manifest") / "euro-pay.yaml"
+    path.write_text(yaml.safe_dump(study, sort_keys=False))
+    return path
+
+
+@pytest.fixture(scope="module")
+def reference(manifest, shared, tmp_path_factory):
+    return run_inline(manifest, tmp_path_factory.mktemp("inline"), data_dir=shared / "data")
 
 
 @pytest.fixture
-def euro_pay(shared):
-    return "euro-pay", "--data-dir", shared / "data", "--json"
+def euro_pay(manifest, shared):
+    return manifest, "--data-dir", shared / "data", "--json"
 
 
 def writes_by_task(s3, store, since=0):

@@ -170,12 +170,14 @@ def entry_of(write, request):
     return list(yaml.safe_load_all(write(request)))[-1]
 
 
-def test_a_study_with_a_file_that_no_agency_serves_is_refused_until_it_is_given(tmp_path, monkeypatch):
+def test_a_study_with_a_file_that_no_agency_serves_is_refused_until_it_is_given(tmp_path, monkeypatch, caplog):
     monkeypatch.chdir(tmp_path)
     request = replace(DEMO, manifest="full")
-    for write in (kubernetes.cron_job, kubernetes.ray_cron_job, host.crontab, host.systemd):
+    for write in (kubernetes.cron_job, kubernetes.ray_cron_job):
         with pytest.raises(RefusedError, match=r"euklems2009_total\.csv.* has no live source.*--live"):
-            write(request if write.__module__ == kubernetes.__name__ else replace(request, image=None))
+            write(request)
+    host.crontab(replace(request, image=None))  # here the file may yet be put in this folder
+    assert "euklems2009_total.csv has no live source" in caplog.text
 
     mixed = entry_of(kubernetes.cron_job, replace(request, data_dir="s3://b/data", live=True))
     options = parsed(mixed["spec"]["jobTemplate"]["spec"]["template"]["spec"]["containers"][0]["args"])

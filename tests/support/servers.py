@@ -41,7 +41,7 @@ def free_ports(count):
 class Proxy(socketserver.ThreadingTCPServer):
     """Passes bytes on. `fault` "drop" hangs up on every request, and "busy" answers each with a 503.
 
-    `written` lists the path of each PUT that was passed on, and `heads` the opening of every request. Each waits `delay`.
+    `written` lists the path of each PUT that was passed on, and `heads` the opening of every request.
     """
 
     daemon_threads = True

@@ -80,6 +80,12 @@ class Walk(Estimator):
                 if "once" in cue.name:
                     cue.unlink()
                 os.kill(os.getpid(), signal.SIGKILL)
+        if (cues / "compile").exists():
+            from tests.support.walk_kernel import unchanged
+
+            n = unchanged(n)
+        if (cues / "slow").exists():
+            time.sleep(0.5)
         while step == 200 and any((cues / cue).exists() for cue in ("hold", f"hold-{country}")):
             time.sleep(0.05)
         path, position = [], state["position"]
@@ -90,6 +96,8 @@ class Walk(Estimator):
 
     def summarise(self, model, draws, rng):
         _note(model.options, model.data, "summarise", 0)
+        if Path(model.options.folder, f"hog-{model.data.only.country}").exists():
+            _hog_unless_given_more_memory()
         result, mean = Result(), draws["mean"]
         values = {"estimate": mean.mean(axis=(0, 1)), "sd": mean.std(axis=(0, 1))}
         ess = np.full(mean.shape[2], mean[..., 0].size * (1 - 0.6) / (1 + 0.6))
@@ -98,6 +106,16 @@ class Walk(Estimator):
 
     def simulate(self, rng, countries, periods):
         raise NotImplementedError
+
+
+def _hog_unless_given_more_memory():
+    """Stands for a task that fits only when it has fewer neighbours. It takes 5 GB at most, and waits to be killed."""
+    import ray
+
+    if ray.get_runtime_context().get_assigned_resources()["memory"] < 2**30:
+        hoard = [np.ones(2**25) for _ in range(20)]
+        time.sleep(30)
+        raise AssertionError(f"it was not killed, with {len(hoard) / 4} GB")
 
 
 def _note(options, data, what, step):

@@ -1,0 +1,1 @@
+"""What `benchmarks.scale` runs in processes of their own."""
