@@ -229,7 +229,17 @@ class _AnalysisPlanner:
         own: dict[str, Settings] = self.estimator.variants(recipe.settings.options)
         for label, options in own.items():
             name = join_variants(variant, label)
-            fit = Fit(self.name, name, country, self.analysis.estimator, data, options, recipe.settings.mcmc, seed)
+            fit = Fit(
+                self.name,
+                name,
+                country,
+                self.analysis.estimator,
+                data,
+                options,
+                recipe.settings.mcmc,
+                seed,
+                quantities=self.analysis.quantities,
+            )
             for problem in self.estimator.check(data, options):
                 self.problems.add(f"{fit}: {problem}")
             self.plan.fits.append(fit)
