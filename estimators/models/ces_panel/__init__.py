@@ -1,9 +1,5 @@
-"""The hierarchical CES supply system (Villacorta 2016), normalised in a reference year.
+"""Elasticities of substitution between capital and labour in a panel of countries (Villacorta 2016).
 
-    y = log(δ exp(ρ v) + (1 - δ) exp(ρ u)) / ρ + e_Y        u = l + α_L τ + λ_L F_L
-    w = ρ (u - y) + e_W                                     v = k + α_K τ + λ_K F_K
-    r = ρ (v - y) + e_R                                     elasticity = 1 / (1 - ρ)
-
-y, l, k, w and r are the logs of output, labour, capital, the labour share and the capital share, τ is the year and F
-are two cumulated common factors, all measured from the reference year. δ is the capital share in that year.
+There are two forms of the likelihood. `changes` is the default, and `levels` has the paper's own equations. The modules
+beside them hold what they share: the data, the laws of the common factors, the cross-checks and most result rows.
 """

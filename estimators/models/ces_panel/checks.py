@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.data import Array, Data, Sample
 from estimators.models.ces_panel.options import Options
-from estimators.models.ces_panel.panel import complete_years, is_usable, normalise
+from estimators.models.ces_panel.panel import complete_years, is_usable, usable_panel
 from estimators.periods import FREQUENCY_NAMES, Period, describe_runs
 from estimators.results import Note
 
@@ -15,30 +15,26 @@ _FILLED_IN = 3  # a share that stands still for this many years was not measured
 def find_problems(data: Data, options: Options) -> list[str]:
     if (frequency := data.samples[0].start.frequency) != 1:
         return [f"the data are {FREQUENCY_NAMES[frequency]}, but ces_panel is a model of years. Give it annual data."]
-    year = options.reference_year
-    usable = [sample for sample in data.samples if is_usable(sample, year)]
+    usable = [sample for sample in data.samples if is_usable(sample, options)]
     problems = [problem for sample in usable for name in sample.names for problem in _out_of_range(sample, name)]
     if len(usable) < _FEWEST_COUNTRIES:
-        return [*problems, _too_few_countries(data, year)]
-    if not problems and (count := normalise(data, year).observed.any(axis=0).sum()) < _FEWEST_YEARS:
+        return [*problems, _too_few_countries(data, options)]
+    if not problems and (count := usable_panel(data, options).observed.any(axis=0).sum()) < _FEWEST_YEARS:
         return [f"the panel has {count} years, and its factors need at least {_FEWEST_YEARS}. Widen 'sample'."]
     return problems
 
 
 def data_notes(data: Data, options: Options) -> list[Note]:
-    notes, year = [], options.reference_year
+    notes = []
     for sample in data.samples:
         years = complete_years(sample)
-        if not is_usable(sample, year):
-            cause = "has no year but" if year in years else "lacks"
-            message = (
-                f"left out of the panel, because it {cause} the reference year {year} (it has {_runs(years)}). "
-                "Set options.reference_year to a year that it has, or add the data."
+        if not is_usable(sample, options):
+            notes.append(
+                Note("warning", f"left out of the panel, because {_why_unusable(years, options)}", sample.country)
             )
-            notes.append(Note("warning", message, sample.country))
             continue
         if (gaps := np.setdiff1d(np.arange(years[0], years[-1]), years)).size:
-            message = f"{_runs(gaps)}: missing or excluded, so left out of the likelihood. The other years are used."
+            message = f"{_runs(gaps)}: missing or excluded, so left out. The change across the gap still counts."
             notes.append(Note("info", message, sample.country))
         if (still := _standing_still(sample)).size:
             message = (
@@ -47,6 +43,18 @@ def data_notes(data: Data, options: Options) -> list[Note]:
             )
             notes.append(Note("warning", message, sample.country))
     return notes
+
+
+def _why_unusable(years: Array, options: Options) -> str:
+    if options.form == "levels":
+        cause = "has no year but" if options.reference_year in years else "lacks"
+        return (
+            f"it {cause} the reference year {options.reference_year} (it has {_runs(years)}). "
+            "Set options.reference_year to a year that it has, or add the data."
+        )
+    if len(years) < 2:
+        return f"a change needs two years (it has {_runs(years)}). Widen 'sample', or add the data."
+    return f"its labour share is the same in all of {_runs(years)}, and so was not measured. Give it a measured one."
 
 
 def _out_of_range(sample: Sample, name: str) -> list[str]:
@@ -63,11 +71,16 @@ def _out_of_range(sample: Sample, name: str) -> list[str]:
     return [f"{found}, and a share lies between 0 and 1. Correct {years}, or use 'exclude' under 'overrides'."]
 
 
-def _too_few_countries(data: Data, year: int) -> str:
+def _too_few_countries(data: Data, options: Options) -> str:
     need = f"a panel needs at least {_FEWEST_COUNTRIES} countries"
     if len(data.samples) < _FEWEST_COUNTRIES:
         return f"{need}, and this has {len(data.samples)}. Add countries."
-    lacking = ", ".join(sample.country for sample in data.samples if not is_usable(sample, year))
+    lacking = ", ".join(sample.country for sample in data.samples if not is_usable(sample, options))
+    if options.form == "changes":
+        return (
+            f"{need} whose labour share changes between two years, which {lacking} lack. Widen 'sample', or add data."
+        )
+    year = options.reference_year
     years, counts = np.unique(np.concatenate([complete_years(s) for s in data.samples]), return_counts=True)
     return (
         f"{need} with the reference year {year} and another, which {lacking} lack. Set options.reference_year: "

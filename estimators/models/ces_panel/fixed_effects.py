@@ -1,11 +1,11 @@
 """The cross-check with no priors: Bai's (2009) iterated least squares, with a slope for each country.
 
-In first differences, equation (22) and its twin for capital are
+For each of E equations, in yearly changes,
 
-    Δw_it = c_L,i + b_L,i f_L,t + ρ_i Δ(l - y)_it + error,      Δr_it = c_K,i + b_K,i f_K,t + ρ_i Δ(k - y)_it + error.
+    Δoutcome_it = c_i + b_i f_t + ρ_i Δregressor_it + error,
 
-Given the factors, each country is one regression; given the countries, so is each year. Alternating between the two
-lowers the sum of squares at every turn, and needs no balanced panel.
+where the equations share only ρ_i. Given the factors, each country is one regression; given the countries, so is each
+year. Alternating between the two lowers the sum of squares at every turn, and needs no balanced panel.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,6 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.data import Array, Arrays
-from estimators.models.ces_panel.panel import Normalised
 
 FEWEST_CHANGES = 6
 MAX_ITERATIONS = 2000
@@ -22,7 +21,7 @@ _STARTS, _TRIAL_ITERATIONS, _TOLERANCE = 8, 40, 1e-8
 
 
 class _Changes(NamedTuple):
-    """Each (N, 2, T - 1), and zero where a country lacks either of two consecutive years."""
+    """Each (N, E, T - 1), and zero where a country lacks either of two consecutive years."""
 
     seen: Array
     share: Array
@@ -38,15 +37,15 @@ class _Fit(NamedTuple):
     converged: bool
 
 
-def iterated_least_squares(panel: Normalised, rng: Generator) -> Arrays:
+def iterated_least_squares(outcome: Array, regressor: Array, rng: Generator) -> Arrays:
     """ρ and its standard error (N,), which are NaN for a country with too few years, and whether they converged.
 
-    The sum of squares has local minima, so the best of several random starts is followed to the end. Standard errors
-    allow for the MA(1) that differencing creates and for correlation between the equations, but take the factors as
-    known.
+    `outcome` and `regressor` are levels (N, T, E). The sum of squares has local minima, so the best of several random
+    starts is followed to the end. Standard errors allow for the MA(1) that differencing creates and for correlation
+    between the equations, but take the factors as known.
     """
-    share = np.diff(panel.log_shares, axis=1).transpose(0, 2, 1)
-    ratio = np.diff(panel.inputs - panel.output[..., None], axis=1).transpose(0, 2, 1)
+    share = np.diff(outcome, axis=1).transpose(0, 2, 1)
+    ratio = np.diff(regressor, axis=1).transpose(0, 2, 1)
     seen = ~np.isnan(share)
     fitted = (seen[:, 0].sum(axis=1) >= FEWEST_CHANGES) & (np.nan_to_num(ratio) != 0).any(axis=(1, 2))
     rho, sd = np.full((2, len(fitted)), np.nan)

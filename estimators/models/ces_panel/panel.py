@@ -1,29 +1,41 @@
-"""From samples to the normalised, unbalanced panel."""
+"""From samples to an unbalanced panel on common years, and what can be measured in it without a model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.special import logit
 
 from estimators.data import Array, Data, Sample
-from estimators.models.ces_panel.layout import SupplyPanel
+from estimators.models.ces_panel.options import Options
 
 SERIES = ("output", "labour", "capital", "labour_share")
 
 
 @dataclass(frozen=True)
-class Normalised:
-    """The countries that can be fitted, on common years. A year that lacks any series is NaN in all of them."""
+class AnnualPanel:
+    """The countries that can be fitted. A year that lacks any series is NaN in all of them."""
 
     countries: list[str]
     years: Array  # (T,)
-    reference: int  # the position of the reference year
-    output: Array  # (N, T), log relative to the reference year
+    output: Array  # (N, T), in logs
     inputs: Array  # (N, T, 2), the same for labour and capital
     shares: Array  # (N, T, 2)
 
-    @property
+    @cached_property
     def observed(self) -> Array:
         return ~np.isnan(self.output)
+
+    @cached_property
+    def capital_per_labour(self) -> Array:
+        """k - l (N, T)."""
+        return self.inputs[..., 1] - self.inputs[..., 0]
+
+    @cached_property
+    def log_odds(self) -> Array:
+        """q (N, T): the log of capital's share over labour's."""
+        return -logit(self.shares[..., 0])
 
     @property
     def ends(self) -> tuple[Array, Array]:
@@ -31,51 +43,71 @@ class Normalised:
         return self.observed.argmax(axis=1), len(self.years) - 1 - self.observed[:, ::-1].argmax(axis=1)
 
     @property
-    def log_shares(self) -> Array:
-        """w and r (N, T, 2)."""
-        return np.log(self.shares / self.shares[:, [self.reference]])
+    def elapsed(self) -> Array:
+        """Years (N,) from each country's first to its last."""
+        first, last = self.ends
+        return last - first
 
     @property
-    def delta(self) -> Array:
-        return 1 - self.shares[:, self.reference, 0]
+    def spans(self) -> list[str]:
+        return [f"{self.years[first]}-{self.years[last]}" for first, last in zip(*self.ends, strict=True)]
 
     def change(self, series: Array) -> Array:
         """From each country's first year to its last, for `series` (N, T, ...)."""
         (first, last), each = self.ends, np.arange(len(self.countries))
         return series[each, last] - series[each, first]
 
+    def factor_change(self, factor: Array) -> Array:
+        """The same (..., N, 2) for paths (..., T, 2) that all countries share."""
+        first, last = self.ends
+        return factor[..., last, :] - factor[..., first, :]
+
     @property
     def input_growth(self) -> Array:
         """Each country's mean yearly growth of labour and capital (N, 2)."""
-        first, last = self.ends
-        return self.change(self.inputs) / (last - first)[:, None]
+        return self.change(self.inputs) / self.elapsed[:, None]
 
-    def packed(self) -> SupplyPanel:
-        used = self.observed & (np.arange(len(self.years)) != self.reference)
-        country, year = np.nonzero(used)
-        rows = [year - self.reference, self.output[used], self.inputs[used], self.log_shares[used], self.delta[country]]
-        yearly_growth = np.ma.masked_invalid(np.diff(self.inputs, axis=1)).mean(axis=0)
-        return SupplyPanel(
-            rows=np.ascontiguousarray(np.column_stack(rows)),
-            year=np.ascontiguousarray(year),
-            bounds=np.r_[0, np.cumsum(used.sum(axis=1))],
-            reference=self.reference,
-            country_covariate=_standardise(self.input_growth),
-            year_covariate=_standardise(yearly_growth),
-        )
+    @property
+    def country_covariate(self) -> Array:
+        """x of the priors across countries (N, 2)."""
+        return _standardise(self.input_growth)
+
+    @property
+    def year_covariate(self) -> Array:
+        """x of the factors' laws (T - 1, 2): each year's mean growth of labour and capital."""
+        return _standardise(np.ma.masked_invalid(np.diff(self.inputs, axis=1)).mean(axis=0))
+
+    def mean_shares(self, i: int) -> Array:
+        """s̄: the mean of country i's labour share in each of its years and the one before."""
+        share = self.shares[i, self.observed[i], 0]
+        return (share[1:] + share[:-1]) / 2
+
+    def tornqvist_residuals(self, i: int) -> Array:
+        """z: the growth of country i's output beyond that of its inputs, from each of its years to the next."""
+        seen, share = self.observed[i], self.mean_shares(i)
+        labour, capital = np.diff(self.inputs[i, seen], axis=0).T
+        return np.diff(self.output[i, seen]) - share * labour - (1 - share) * capital
 
 
 def complete_years(sample: Sample) -> Array:
     return sample.start.ordinal + np.flatnonzero(~np.isnan(sample.values).any(axis=1))
 
 
-def is_usable(sample: Sample, reference_year: int) -> bool:
+def is_usable(sample: Sample, options: Options) -> bool:
+    """The changes form cannot take a share that never moves: its error would shrink to nothing, without end."""
     years = complete_years(sample)
-    return reference_year in years and len(years) > 1
+    if len(years) < 2:
+        return False
+    if options.form == "levels":
+        return options.reference_year in years
+    return bool(np.ptp(sample["labour_share"][years - sample.start.ordinal]) > 0)
 
 
-def normalise(data: Data, reference_year: int) -> Normalised:
-    samples = [sample for sample in data.samples if is_usable(sample, reference_year)]
+def usable_panel(data: Data, options: Options) -> AnnualPanel:
+    return align([sample for sample in data.samples if is_usable(sample, options)])
+
+
+def align(samples: Sequence[Sample]) -> AnnualPanel:
     complete = [complete_years(sample) for sample in samples]
     years = np.arange(min(own[0] for own in complete), max(own[-1] for own in complete) + 1)
     values = np.full((len(samples), len(years), len(SERIES) + 1), np.nan)
@@ -83,10 +115,8 @@ def normalise(data: Data, reference_year: int) -> Normalised:
         capital_share = sample["capital_share"] if "capital_share" in sample.names else 1 - sample["labour_share"]
         columns = np.column_stack([*(sample[name] for name in SERIES), capital_share])
         row[own - years[0]] = columns[own - sample.start.ordinal]
-    reference = reference_year - int(years[0])
-    logs = np.log(values[..., :3] / values[:, [reference], :3])
-    countries = [sample.country for sample in samples]
-    return Normalised(countries, years, reference, logs[..., 0], logs[..., 1:], values[..., 3:])
+    logs = np.log(values[..., :3])
+    return AnnualPanel([sample.country for sample in samples], years, logs[..., 0], logs[..., 1:], values[..., 3:])
 
 
 def _standardise(columns: Array) -> Array:

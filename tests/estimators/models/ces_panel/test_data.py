@@ -8,7 +8,8 @@ import pytest
 
 from estimators.data import Data
 from estimators.models.ces_panel.checks import data_notes
-from estimators.models.ces_panel.panel import normalise
+from estimators.models.ces_panel.levels.normalised import normalise
+from estimators.models.ces_panel.panel import usable_panel
 from estimators.models.ces_panel.simulate import simulate
 from estimators.periods import Period
 from tasks.inputs.panel import sample_frame
@@ -69,7 +70,7 @@ def test_a_level_must_be_positive(table, plan):
 
 
 def test_a_country_without_the_reference_year_is_left_out_and_named(table, plan):
-    fit = plan(table, "analyses.ces.options.reference_year=1989")
+    fit = plan(table, "analyses.ces.options={form: levels, reference_year: 1989}")
     (note,) = data_notes(fit.data, fit.options)
     assert (note.level, note.country) == ("warning", "XAC")
     assert "lacks the reference year 1989 (it has 1991-1998)" in note.message
@@ -78,7 +79,7 @@ def test_a_country_without_the_reference_year_is_left_out_and_named(table, plan)
 
 def test_a_reference_year_that_too_few_have_is_refused_with_a_better_one(table, plan):
     with pytest.raises(RefusedError, match=r"year 2005 .* XAA, XAB, XAC, XAD lack.* 4 countries have 1991"):
-        plan(table, "analyses.ces.options.reference_year=2005")
+        plan(table, "analyses.ces.options={form: levels, reference_year: 2005}")
 
 
 def test_a_gap_drops_its_own_years_and_shifts_no_other(table, plan):
@@ -107,3 +108,44 @@ def test_quarters_and_tiny_panels_are_refused(table, plan):
         plan(table, "analyses.ces.countries=[XAA, XAB]")
     with pytest.raises(RefusedError, match="has 4 years"):
         plan(table, "analyses.ces.sample.start=1995")
+
+
+def test_the_changes_form_needs_no_reference_year(table, plan):
+    fit = plan(table, "analyses.ces.options.reference_year=2005")
+    assert fit.options.form == "changes"
+    assert len(usable_panel(fit.data, fit.options).countries) == 4
+    assert data_notes(fit.data, fit.options) == []
+
+
+def test_a_share_that_never_moves_is_left_out_and_named(table, plan):
+    table.loc[table["country"] == "XAB", "labour_share"] = 0.6
+    fit = plan(table)
+    (note,) = data_notes(fit.data, fit.options)
+    assert (note.level, note.country) == ("warning", "XAB")
+    assert "left out of the panel, because its labour share is the same in all of 1987-1998" in note.message
+    table.loc[table["country"] == "XAA", "labour_share"] = 0.5
+    with pytest.raises(RefusedError, match=r"3 countries whose labour share changes .* XAA, XAB lack"):
+        plan(table)
+
+
+@pytest.mark.parametrize(
+    ("options", "form"),
+    [
+        ("{}", "changes"),
+        ("{reference_year: 1995, priors: {rho: 1}}", "changes"),
+        ("{equations: system}", "levels"),
+        ("{searches: 300}", "levels"),
+        ("{capital_share: capital_share}", "levels"),
+        ("{form: levels}", "levels"),
+    ],
+)
+def test_an_option_of_the_levels_form_chooses_it(table, plan, options, form):
+    chosen = plan(table, f"analyses.ces.options={options}").options
+    assert chosen.form == form
+    assert ("searches" in chosen.model_dump()) == (form == "levels")
+    assert type(chosen)(**chosen.model_dump()) == chosen
+
+
+def test_the_changes_form_refuses_an_option_that_it_would_ignore(table, plan):
+    with pytest.raises(RefusedError, match="the changes form has no 'equations'"):
+        plan(table, "analyses.ces.options={form: changes, equations: prices}")

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from estimators.kernels.types import Matrix, Tensor, Vector
 
 TIME, OUTPUT, LABOUR, CAPITAL, LABOUR_SHARE, CAPITAL_SHARE, DELTA = range(7)  # columns of `SupplyPanel.rows`
-RHO, FACTOR, ERROR = 4, 5, 6  # after α_L, λ_L, α_K and λ_K, in `State.own`, `State.group` and the prior's scales
-INTERCEPT, SLOPE, SPREAD = range(3)  # columns of `State.group`
-PERSISTENCE = 0  # in `State.dynamics`, which has it in place of an intercept
+# The first five are the columns of `State.own` and the rows of `State.group`. All seven index the prior's scales.
+LABOUR_GROWTH, LABOUR_LOADING, CAPITAL_GROWTH, CAPITAL_LOADING, RHO, FACTOR, ERROR = range(7)
+GROWTH, LOADING = (LABOUR_GROWTH, CAPITAL_GROWTH), (LABOUR_LOADING, CAPITAL_LOADING)  # α and λ, by factor
 CROSSING, WALK, FACTORS, DISTRIBUTIONS, JUMP = range(5)  # rows of a tally (5, 2) of moves tried and accepted
 
 
@@ -28,21 +28,21 @@ class SupplyPanel(NamedTuple):
 class State(NamedTuple):
     own: Matrix  # (N, 5): α_L, λ_L, α_K, λ_K, ρ
     factor: Matrix  # (T, 2), cumulated, and zero in the reference year
-    group: Matrix  # (5, 3): the distribution across countries of each column of `own`
+    group: Matrix  # (5, 3): intercept, slope and spread of each column of `own` across countries
     dynamics: Matrix  # (2, 3): φ, b and s of each factor's growth
     error: Vector  # (3,): the standard deviations of e_Y, e_W and e_R
 
 
 class Modes(NamedTuple):
-    """M modes of the posterior, each as a normal distribution over the D coordinates of `chart`."""
+    """M modes of the posterior, each as a normal distribution over the D numbers of `coordinates`."""
 
     weight: Vector  # (M,): how often each is proposed
-    gauge: Tensor  # (M, T, 4): for each factor, weights that measure its size, then for each, its trend
+    measures: Tensor  # (M, T, 4): for each factor, weights that measure its size, then for each, its trend
     centre: Matrix  # (M, D)
     root: Tensor  # (M, D, D): the inverse of the covariance's Cholesky factor
     free: Matrix  # (M, D): one, or zero for a coordinate that never varies
     fit: Tensor  # (M, O, 5): a typical fit, for its tangents
-    veto: Tensor  # (M, N, cells): where each country's table is not to be believed
+    barred: Tensor  # (M, N, cells): infinite where a country's table is not to be believed, and else zero
 
 
 class Moves(NamedTuple):

@@ -16,7 +16,21 @@ import numpy as np
 from estimators.kernels.compiler import kernel
 from estimators.kernels.linalg import cross_product
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.layout import CAPITAL, DELTA, LABOUR, LABOUR_SHARE, OUTPUT, RHO, TIME, SupplyPanel
+from estimators.models.ces_panel.levels.layout import (
+    CAPITAL,
+    CAPITAL_GROWTH,
+    CAPITAL_LOADING,
+    CAPITAL_SHARE,
+    DELTA,
+    LABOUR,
+    LABOUR_GROWTH,
+    LABOUR_LOADING,
+    LABOUR_SHARE,
+    OUTPUT,
+    RHO,
+    TIME,
+    SupplyPanel,
+)
 
 TANGENT_SLOPE, TANGENT_OFFSET, FIT_COLUMNS = 3, 4, 5  # a fit (O, 5) holds e_Y, e_W and e_R, then s and c
 _FORM = 8  # six columns, padded to whole lanes
@@ -28,14 +42,14 @@ def evaluate(panel: SupplyPanel, i: int, own: Matrix, factor: Matrix, fit: Matri
     rows, rho = panel.rows, own[i, RHO]
     for o in range(panel.bounds[i], panel.bounds[i + 1]):
         t = panel.year[o]
-        labour = rows[o, LABOUR] + own[i, 0] * rows[o, TIME] + own[i, 1] * factor[t, 0]
-        capital = rows[o, CAPITAL] + own[i, 2] * rows[o, TIME] + own[i, 3] * factor[t, 1]
+        labour = rows[o, LABOUR] + own[i, LABOUR_GROWTH] * rows[o, TIME] + own[i, LABOUR_LOADING] * factor[t, 0]
+        capital = rows[o, CAPITAL] + own[i, CAPITAL_GROWTH] * rows[o, TIME] + own[i, CAPITAL_LOADING] * factor[t, 1]
         z = rho * (capital - labour)
         excess = rows[o, DELTA] * math.expm1(z)
         h, share = math.log1p(excess), (rows[o, DELTA] + excess) / (1.0 + excess)
         fit[o, 0] = rows[o, OUTPUT] - labour - h / rho
         fit[o, 1] = rows[o, LABOUR_SHARE] - rho * (labour - rows[o, OUTPUT])
-        fit[o, 2] = rows[o, LABOUR_SHARE + 1] - rho * (capital - rows[o, OUTPUT])
+        fit[o, 2] = rows[o, CAPITAL_SHARE] - rho * (capital - rows[o, OUTPUT])
         fit[o, TANGENT_SLOPE], fit[o, TANGENT_OFFSET] = share, h - share * z
 
 

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from estimators.models.ces_panel import sweep
-from estimators.models.ces_panel.layout import Moves
-from estimators.models.ces_panel.modes import approximate
+from estimators.models.ces_panel.levels import sweep
+from estimators.models.ces_panel.levels.layout import Moves
+from estimators.models.ces_panel.levels.modes import approximate
+from estimators.models.ces_panel.levels.sampler import Sampler, prior_scales
 from estimators.models.ces_panel.options import Priors
-from estimators.models.ces_panel.sampler import Sampler
-from tests.support import ces
+from tests.support import ces_levels as ces
 from tests.support.geweke import joint_distribution_score
 
-PRIOR = Priors(rho=0.4, growth=0.1, loading=0.6, factor=0.15, error=0.3).scales()
+PRIOR = prior_scales(Priors(rho=0.4, growth=0.1, loading=0.6, factor=0.15, error=0.3))
 PANEL = ces.small_panel(np.random.default_rng(0))
 
 
@@ -59,7 +59,7 @@ def test_sweeps_keep_the_joint_distribution(modes, whole_system):
         (False, "move_factors", 3, 0.2),
         (False, "draw_groups", 2, 2.0),
         (True, "move_countries", 3, 0.5),
-        (True, "trade_scale", 2, 3.0),
+        (True, "trade_scale", 6, 0.3),
     ],
 )
 def test_a_broken_block_is_caught(modes, monkeypatch, whole_system, block, argument, factor):

@@ -6,7 +6,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import softmax
 
 from estimators.data import Array, Arrays
-from estimators.models.ces_panel.conditional import (
+from estimators.models.ces_panel.levels.conditional import (
     CELLS,
     EDGES,
     WIDTHS,
@@ -15,12 +15,12 @@ from estimators.models.ces_panel.conditional import (
     share_form_with_prior,
     tabulate,
 )
-from estimators.models.ces_panel.coordinates import to_chart
-from estimators.models.ces_panel.jump import log_importance
-from estimators.models.ces_panel.layout import RHO, Modes, State, SupplyPanel
-from estimators.models.ces_panel.sampler import Sampler, as_state, pick
-from estimators.models.ces_panel.search import distinct, same_mode
-from estimators.models.ces_panel.system import FIT_COLUMNS, evaluate
+from estimators.models.ces_panel.levels.coordinates import dimension, to_point
+from estimators.models.ces_panel.levels.jump import log_importance
+from estimators.models.ces_panel.levels.layout import RHO, Modes, State, SupplyPanel
+from estimators.models.ces_panel.levels.sampler import Sampler, as_state, pick
+from estimators.models.ces_panel.levels.search import distinct, same_mode
+from estimators.models.ces_panel.levels.system import FIT_COLUMNS, evaluate
 
 _MOST_MODES = 10
 _LIKELIHOOD_WINDOW = 40.0  # a mode that fits worse than the best by more than this is not weighed
@@ -34,7 +34,7 @@ def describe_modes(sampler: Sampler, found: list[Arrays], rng: Generator) -> tup
     """The modes that carry weight, heaviest first, with each one's rough share and how many searches ended in it."""
     floor = max(run["log_likelihood"].mean() for run in found) - _LIKELIHOOD_WINDOW
     near = [run for run in distinct(found)[:_MOST_MODES] if run["log_likelihood"].mean() > floor]
-    size = 2 * found[0]["factor"].shape[1] + 24
+    size = dimension(found[0]["factor"].shape[1])
     runs = distinct([_explore(sampler, run, _ROUGH * size, rng) for run in near])
     share = _shares(sampler, runs, rng)
     runs = [run for run, own in zip(runs, share, strict=True) if own >= share.max() * np.exp(-_MASS_WINDOW)]
@@ -71,20 +71,20 @@ def _explore(sampler: Sampler, run: Arrays, sweeps: int, rng: Generator) -> Arra
 
 def _approximate_one(sampler: Sampler, run: Arrays) -> tuple[Array, ...]:
     states = [State(*fields) for fields in zip(*(np.array(run[name]) for name in State._fields), strict=True)]
-    gauge = _gauge(sampler.panel, run["factor"])
-    points = np.empty((len(states), 2 * len(gauge) + 24))
+    measures = _size_and_trend(sampler.panel, run["factor"])
+    points = np.empty((len(states), dimension(len(measures))))
     for state, point in zip(states, points, strict=True):
-        to_chart(state, gauge, point)
+        to_point(state, measures, point)
     free = np.ptp(points, axis=0) > 1e-12
     covariance = np.where(np.outer(free, free), np.cov(points.T), np.eye(len(free)))
     root = solve_triangular(np.linalg.cholesky(covariance), np.eye(len(free)), lower=True)
     probes = states[:: max(1, len(states) // _PROBES)]
     fit = np.mean([fit_of(sampler.panel, state) for state in probes], axis=0)
-    veto = np.array([_veto(sampler, probes[::3], fit, i, rho) for i, rho in enumerate(run["own"][..., RHO].T)])
-    return gauge, points.mean(axis=0), root, free * 1.0, fit, veto
+    barred = np.array([_false_peaks(sampler, probes[::3], fit, i, rho) for i, rho in enumerate(run["own"][..., RHO].T)])
+    return measures, points.mean(axis=0), root, free * 1.0, fit, barred
 
 
-def _veto(sampler: Sampler, probes: list[State], fit: Array, i: int, rho: Array) -> Array:
+def _false_peaks(sampler: Sampler, probes: list[State], fit: Array, i: int, rho: Array) -> Array:
     """Strike out the cells near zero that country i's table favours although its draws `rho` shun them."""
     forms, panel = [], sampler.panel
     for state in probes:
@@ -93,17 +93,17 @@ def _veto(sampler: Sampler, probes: list[State], fit: Array, i: int, rho: Array)
             (output_form_with_priors(panel, state, i, fit, weight), share_form_with_prior(panel, state, i, weight))
         )
     visits, near_zero = np.histogram(rho, EDGES)[0] / len(rho), np.abs(EDGES[1:]) < 0.2
-    veto, work, tables = np.zeros(CELLS), np.empty(WORK), np.empty((len(probes), CELLS))
+    barred, work, tables = np.zeros(CELLS), np.empty(WORK), np.empty((len(probes), CELLS))
     while True:
         for (output, shares), table in zip(forms, tables, strict=True):
-            tabulate(output, shares, veto, work, table)
-        false_peak = near_zero & (veto == 0) & (tables.mean(axis=0) * WIDTHS > 4 * visits + 0.01)
+            tabulate(output, shares, barred, work, table)
+        false_peak = near_zero & (barred == 0) & (tables.mean(axis=0) * WIDTHS > 4 * visits + 0.01)
         if not false_peak.any():
-            return veto
-        veto[false_peak] = np.inf
+            return barred
+        barred[false_peak] = np.inf
 
 
-def _gauge(panel: SupplyPanel, factor: Array) -> Array:
+def _size_and_trend(panel: SupplyPanel, factor: Array) -> Array:
     """Least-squares weights (T, 4) on the typical detrended paths and on the trend. Years count by their countries."""
     countries = np.bincount(panel.year, minlength=factor.shape[1])
     time = np.arange(len(countries)) - panel.reference

@@ -5,15 +5,26 @@ from numpy.random import Generator
 
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Mask, Matrix, Vector
-from estimators.models.ces_panel.countries import move_countries
-from estimators.models.ces_panel.density import log_likelihood
-from estimators.models.ces_panel.factors import draw_dynamics, move_factors, trade_scale, trade_trend
-from estimators.models.ces_panel.hierarchy import carry_countries, draw_errors, draw_groups
-from estimators.models.ces_panel.jump import jump
-from estimators.models.ces_panel.layout import DISTRIBUTIONS, FACTORS, JUMP, Modes, Moves, State, SupplyPanel
-from estimators.models.ces_panel.system import FIT_COLUMNS, evaluate
+from estimators.models.ces_panel.factor_laws import draw_law, trade_scale
+from estimators.models.ces_panel.levels.countries import move_countries
+from estimators.models.ces_panel.levels.density import log_likelihood
+from estimators.models.ces_panel.levels.factors import move_factors, trade_trend
+from estimators.models.ces_panel.levels.hierarchy import draw_errors, draw_groups, move_groups_with_countries
+from estimators.models.ces_panel.levels.jump import jump
+from estimators.models.ces_panel.levels.layout import (
+    DISTRIBUTIONS,
+    FACTOR,
+    FACTORS,
+    JUMP,
+    LOADING,
+    Modes,
+    Moves,
+    State,
+    SupplyPanel,
+)
+from estimators.models.ces_panel.levels.system import FIT_COLUMNS, evaluate
 
-_CARRIES = 0.2  # the share of sweeps with `carry_countries`, which costs much and matters only where a spread is small
+_GROUP_MOVES = 0.2  # the share of sweeps with that move, which costs much and matters only where a spread is small
 
 
 @kernel
@@ -43,14 +54,16 @@ def run(
         move_countries(panel, state, moves, weight, fit, rng, tally)
         tally[FACTORS, 0] += 1.0
         tally[FACTORS, 1] += move_factors(panel, state, moves.settle, weight, fit, rng)
-        if rng.random() < _CARRIES:
+        if rng.random() < _GROUP_MOVES:
             tally[DISTRIBUTIONS, 0] += 1.0
-            tally[DISTRIBUTIONS, 1] += carry_countries(panel, state, prior, weight, fit, rng)
+            tally[DISTRIBUTIONS, 1] += move_groups_with_countries(panel, state, prior, weight, fit, rng)
         draw_groups(panel, state, prior, rng)
         for j in range(2):
-            draw_dynamics(panel, state, prior, j, rng)
+            law, k = state.dynamics[j], LOADING[j]
+            draw_law(state.factor, j, panel.year_covariate, law, prior[FACTOR], rng)
             trade_trend(panel, state, prior, j, rng)
-            trade_scale(panel, state, prior, j, rng)
+            loading, covariate = state.own[:, k], panel.country_covariate[:, j]
+            trade_scale(state.factor[:, j], law, prior[FACTOR], loading, covariate, state.group[k], prior[k], rng)
         values[-1] = log_likelihood(state.error, moves.whole_system, fit)
         if rng.random() < moves.jump:
             tally[JUMP, 0] += 1.0

@@ -1,4 +1,4 @@
-"""Moves of the two factor paths, whole and together, and of the laws that they follow."""
+"""Moves of the two factor paths, whole and together."""
 
 import math
 
@@ -6,10 +6,18 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.kernels.compiler import kernel
-from estimators.kernels.scale import draw_scale
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.layout import FACTOR, INTERCEPT, PERSISTENCE, RHO, SLOPE, SPREAD, State, SupplyPanel
-from estimators.models.ces_panel.system import TANGENT_SLOPE, copy_rows, evaluate
+from estimators.models.ces_panel.factor_laws import INTERCEPT, PERSISTENCE, SLOPE, SPREAD, trend_prior
+from estimators.models.ces_panel.levels.layout import (
+    CAPITAL_LOADING,
+    GROWTH,
+    LABOUR_LOADING,
+    LOADING,
+    RHO,
+    State,
+    SupplyPanel,
+)
+from estimators.models.ces_panel.levels.system import TANGENT_SLOPE, copy_rows, evaluate
 
 _BAND = 4  # an AR(1) in growth ties levels two years apart, and the two factors alternate
 
@@ -60,13 +68,13 @@ def _expand(
     for i in range(len(state.own)):
         for o in range(panel.bounds[i], panel.bounds[i + 1]):
             p, miss = 2 * panel.year[o], weight[0] * fit[o, 0]
-            labour = weight[0] * (1.0 - fit[o, TANGENT_SLOPE]) * state.own[i, 1]
-            capital = weight[0] * fit[o, TANGENT_SLOPE] * state.own[i, 3]
+            labour = weight[0] * (1.0 - fit[o, TANGENT_SLOPE]) * state.own[i, LABOUR_LOADING]
+            capital = weight[0] * fit[o, TANGENT_SLOPE] * state.own[i, CAPITAL_LOADING]
             band[p + 1, 1] += labour * capital
             squares += miss * miss
             for j in range(2):
                 in_output = capital if j else labour
-                in_share = weight[1 + j] * state.own[i, RHO] * state.own[i, 2 * j + 1]
+                in_share = weight[1 + j] * state.own[i, RHO] * state.own[i, LOADING[j]]
                 share_miss = weight[1 + j] * fit[o, 1 + j]
                 band[p + j, 0] += in_output * in_output + in_share * in_share
                 whitened[p + j] += in_output * miss + in_share * share_miss
@@ -110,89 +118,22 @@ def _add_prior(panel: SupplyPanel, dynamics: Matrix, factor: Matrix, band: Matri
 
 
 @kernel
-def draw_dynamics(panel: SupplyPanel, state: State, prior: Vector, j: int, rng: Generator) -> None:
-    """Draw b, φ and s of factor j, each given the others."""
-    law, n = state.dynamics[j], len(state.factor) - 1
-    growth, covariate = np.empty(n), np.empty(n)
-    for t in range(n):
-        growth[t], covariate[t] = state.factor[t + 1, j] - state.factor[t, j], panel.year_covariate[t, j]
-    phi, variance = law[PERSISTENCE], law[SPREAD] * law[SPREAD]
-    precision = _ar_product(covariate, covariate, phi) / variance + 1.0 / (prior[FACTOR] * prior[FACTOR])
-    law[SLOPE] = (_ar_product(covariate, growth, phi) / variance) / precision
-    law[SLOPE] += rng.standard_normal() / math.sqrt(precision)
-    for t in range(n):
-        growth[t] -= law[SLOPE] * covariate[t]
-
-    # A slice of (-1, 1), shrunk towards the current value (Neal 2003).
-    level = math.log1p(-phi * phi) - _ar_product(growth, growth, phi) / variance - 2.0 * rng.standard_exponential()
-    left, right = -1.0, 1.0
-    while right - left > 1e-12:
-        trial = left + (right - left) * rng.random()
-        if math.log1p(-trial * trial) - _ar_product(growth, growth, trial) / variance >= level:
-            law[PERSISTENCE] = trial
-            break
-        left, right = (trial, right) if trial < phi else (left, trial)
-    squares = _ar_product(growth, growth, law[PERSISTENCE])
-    law[SPREAD] = draw_scale(law[SPREAD], 1.0 - n, squares, 0.0, 1.0 / (prior[FACTOR] * prior[FACTOR]), rng)
-
-
-@kernel
-def _ar_product(left: Vector, right: Vector, phi: float) -> float:
-    """left' Q right, for the precision Q of a stationary AR(1) with unit shocks."""
-    total = (1.0 - phi * phi) * left[0] * right[0]
-    for t in range(1, len(left)):
-        total += (left[t] - phi * left[t - 1]) * (right[t] - phi * right[t - 1])
-    return total
-
-
-@kernel
 def trade_trend(panel: SupplyPanel, state: State, prior: Vector, j: int, rng: Generator) -> None:
     """Add κ to factor j's growth and take λ κ from each α. The likelihood cannot tell, so the priors draw κ."""
-    own, law, alpha, loading = state.own, state.dynamics[j], state.group[2 * j], state.group[2 * j + 1]
-    n = len(state.factor) - 1
-    ones, deviation = np.empty(n), np.empty(n)
-    for t in range(n):
-        ones[t] = 1.0
-        deviation[t] = state.factor[t + 1, j] - state.factor[t, j] - law[SLOPE] * panel.year_covariate[t, j]
-    variance, prior_variance = law[SPREAD] * law[SPREAD], prior[2 * j] * prior[2 * j]
-    precision = _ar_product(ones, ones, law[PERSISTENCE]) / variance
-    shift = -_ar_product(ones, deviation, law[PERSISTENCE]) / variance
+    own, alpha, loading = state.own, state.group[GROWTH[j]], state.group[LOADING[j]]
+    precision, shift = trend_prior(state.factor, j, panel.year_covariate, state.dynamics[j])
+    prior_variance = prior[GROWTH[j]] * prior[GROWTH[j]]
     precision += (1.0 + loading[SLOPE] * loading[SLOPE]) / prior_variance
     shift += (alpha[INTERCEPT] + alpha[SLOPE] * loading[SLOPE]) / prior_variance
     for i in range(len(own)):
         x = panel.country_covariate[i, j]
-        load = (own[i, 2 * j + 1] - 1.0 - loading[SLOPE] * x) / alpha[SPREAD]
+        load = (own[i, LOADING[j]] - 1.0 - loading[SLOPE] * x) / alpha[SPREAD]
         precision += load * load
-        shift += load * (own[i, 2 * j] - alpha[INTERCEPT] - alpha[SLOPE] * x) / alpha[SPREAD]
+        shift += load * (own[i, GROWTH[j]] - alpha[INTERCEPT] - alpha[SLOPE] * x) / alpha[SPREAD]
     kappa = shift / precision + rng.standard_normal() / math.sqrt(precision)
-    for t in range(n + 1):
+    for t in range(len(state.factor)):
         state.factor[t, j] += kappa * (t - panel.reference)
     for i in range(len(own)):
-        own[i, 2 * j] -= kappa * own[i, 2 * j + 1]
+        own[i, GROWTH[j]] -= kappa * own[i, LOADING[j]]
     alpha[INTERCEPT] -= kappa
     alpha[SLOPE] -= kappa * loading[SLOPE]
-
-
-@kernel
-def trade_scale(panel: SupplyPanel, state: State, prior: Vector, j: int, rng: Generator) -> None:
-    """Multiply factor j by c and divide its loadings by c, of either sign (Liu and Sabatti 2000).
-
-    Their laws are rescaled with them, so the Jacobians cancel. Only the loadings' mean of one and the hyperpriors have
-    a view on c.
-    """
-    own, law, loading = state.own, state.dynamics[j], state.group[2 * j + 1]
-    precision, linear = 1.0 / (loading[SPREAD] * loading[SPREAD]), 0.0
-    for i in range(len(own)):
-        linear += precision * (own[i, 2 * j + 1] - loading[SLOPE] * panel.country_covariate[i, j])
-    sign = -1.0 if 2.0 * linear < rng.standard_exponential() else 1.0
-    inverse_square = (loading[SLOPE] ** 2 + loading[SPREAD] ** 2) / prior[2 * j + 1] ** 2
-    square = len(own) * precision + (law[SLOPE] ** 2 + law[SPREAD] ** 2) / prior[FACTOR] ** 2
-    size = draw_scale(1.0, 0.0, inverse_square, sign * linear, square, rng)
-    for t in range(len(state.factor)):
-        state.factor[t, j] *= sign * size
-    for i in range(len(own)):
-        own[i, 2 * j + 1] /= sign * size
-    law[SLOPE] *= sign * size
-    law[SPREAD] *= size
-    loading[SLOPE] /= sign * size
-    loading[SPREAD] /= size

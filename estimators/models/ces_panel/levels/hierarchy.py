@@ -9,8 +9,9 @@ from estimators.kernels.compiler import kernel
 from estimators.kernels.linalg import cholesky, solve_lower, solve_lower_transposed
 from estimators.kernels.scale import draw_scale
 from estimators.kernels.types import Matrix, Tensor, Vector
-from estimators.models.ces_panel.layout import ERROR, INTERCEPT, RHO, SLOPE, SPREAD, State, SupplyPanel
-from estimators.models.ces_panel.system import (
+from estimators.models.ces_panel.factor_laws import INTERCEPT, SLOPE, SPREAD
+from estimators.models.ces_panel.levels.layout import ERROR, RHO, State, SupplyPanel
+from estimators.models.ces_panel.levels.system import (
     copy_rows,
     energy,
     evaluate,
@@ -70,7 +71,7 @@ def log_below_one(group: Matrix) -> float:
 
 
 @kernel
-def carry_countries(
+def move_groups_with_countries(
     panel: SupplyPanel, state: State, prior: Vector, weight: Vector, fit: Matrix, rng: Generator
 ) -> bool:
     """Move the distributions of α and λ with every country keeping its place in them (Yu and Meng 2011).

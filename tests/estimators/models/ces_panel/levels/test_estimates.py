@@ -1,4 +1,4 @@
-"""Whole fits on simulated data, and the quantities reported from them."""
+"""Whole fits of the levels form on simulated data, and the quantities reported from them."""
 
 import numpy as np
 import pytest
@@ -7,13 +7,14 @@ from scipy.stats import binom
 
 from estimators import chains
 from estimators.contract import Model
-from estimators.models.ces_panel import quantities
 from estimators.models.ces_panel.estimator import CesPanel
 from estimators.models.ces_panel.fixed_effects import iterated_least_squares
+from estimators.models.ces_panel.levels import quantities
+from estimators.models.ces_panel.levels.normalised import normalise
 from estimators.models.ces_panel.options import Options
-from estimators.models.ces_panel.panel import Normalised, normalise
+from estimators.models.ces_panel.quantities import directed_change_across_countries, factor_r_squared
+from estimators.models.ces_panel.simulate import simulate
 from estimators.schedule import Mcmc
-from tasks.planning.plan import make_plan
 
 ESTIMATOR, OPTIONS = CesPanel(), Options(capital_share="capital_share", searches=6)
 COUNTRIES = [f"XA{letter}" for letter in "ABCDEFGHIJKLMNOPQRST"]
@@ -21,7 +22,7 @@ COUNTRIES = [f"XA{letter}" for letter in "ABCDEFGHIJKLMNOPQRST"]
 
 @pytest.fixture(scope="module")
 def simulation():
-    return ESTIMATOR.simulate(np.random.default_rng(0), COUNTRIES, 24)
+    return simulate(np.random.default_rng(0), COUNTRIES, 24, exact_reference=True)
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +80,7 @@ def test_draws_do_not_depend_on_checkpoints(sampled):
 
 
 def test_the_share_equations_alone_report_no_output_error():
-    data = ESTIMATOR.simulate(np.random.default_rng(0), COUNTRIES[:4], 12).data
+    data = simulate(np.random.default_rng(0), COUNTRIES[:4], 12, exact_reference=True).data
     options = Options(capital_share="capital_share", equations="prices", searches=2)
     result = chains.fit(ESTIMATOR, data, options, Mcmc(chains=2, warmup=100, draws=200), seed=0)
     errors = rows(result, "error_sd").set_index("variable")["estimate"]
@@ -109,7 +110,7 @@ def test_regressions_match_statsmodels(one_draw):
         return sm.OLS(y, sm.add_constant(x), missing="drop").fit()
 
     expected = [ols(np.diff(output), growth).rsquared for output in panel.output]
-    np.testing.assert_allclose(quantities.factor_r_squared(panel, factor), expected)
+    np.testing.assert_allclose(factor_r_squared(panel, factor), expected)
     endowment = own[:, [4]] * (inputs[..., 0] - inputs[..., 1])
     over_time = ols(growth[:, 0] - growth[:, 1], np.nanmean(endowment, axis=0))
     np.testing.assert_allclose(
@@ -118,7 +119,8 @@ def test_regressions_match_statsmodels(one_draw):
     bias = own[:, [0]] - own[:, [2]] + own[:, [1]] * growth[:, 0] - own[:, [3]] * growth[:, 1] + 0 * endowment
     across = ols(np.nanmean(bias, axis=1), np.nanmean(endowment, axis=1))
     np.testing.assert_allclose(
-        quantities.directed_change_across_countries(panel, own, factor), [*across.params, across.rsquared]
+        directed_change_across_countries(panel, own[:, 4], quantities.technology_growth(panel, own, factor)),
+        [*across.params, across.rsquared],
     )
 
 
@@ -128,17 +130,29 @@ def test_fixed_effects_recover_slopes_that_the_factors_would_bias():
     technology = rng.normal(0, 0.005, (12, 1, 2)) * time + rng.normal(1, 0.4, (12, 1, 2)) * rng.normal(0, 0.03, (30, 2))
     inputs = -0.8 * technology + rng.normal(0, 0.02, technology.shape)
     shares = [0.6, 0.4] * np.exp(rho[:, None, None] * (technology + inputs) + rng.normal(0, 1e-4, inputs.shape))
-    output = np.zeros((12, 30))
-    for series in (output, inputs, shares):
+    for series in (inputs, shares):
         series[1, :10] = series[2, 5] = series[3, :17] = series[3, 22:] = np.nan
-    panel = Normalised(COUNTRIES[:12], np.arange(1975, 2005), 20, output, inputs, shares)
-    found = iterated_least_squares(panel, rng)
+    found = iterated_least_squares(np.log(shares), inputs, rng)
     assert found["converged"]
     assert np.isnan(found["rho"]).tolist() == [i == 3 for i in range(12)]
     assert np.nanmax(np.abs(found["rho"] - rho)) < 0.005
 
 
-def test_the_built_in_study_reads_its_eighteen_countries(shared):
-    (fit,) = make_plan("labour-share", str(shared / "data")).fits
-    panel = normalise(fit.data, 1995)
-    assert (len(panel.countries), panel.years[0], panel.years[-1]) == (18, 1970, 2007)
+def test_a_warning_names_the_faults(result):
+    note = result.notes[0]
+    assert note.level == "warning"
+    assert all(words in note.message for words in ("1995 as free of error", "too narrow", "form: changes"))
+
+
+def test_the_average_effect_is_the_papers(sampled, result):
+    _, labour, _, capital, rho = np.moveaxis(sampled[1]["own"], -1, 0)
+    effects = rows(result, "average_effect").set_index("variable")["estimate"]
+    assert effects["common_factors"] == pytest.approx(np.mean(rho * (labour - capital)))
+
+
+def test_the_simulator_puts_errors_in_the_reference_year(simulation):
+    def share_sums(data):
+        return np.array([(s["labour_share"] + s["capital_share"])[s.periods.index("1995")] for s in data.samples])
+
+    np.testing.assert_allclose(share_sums(simulation.data), 1)
+    assert share_sums(ESTIMATOR.simulate(np.random.default_rng(0), COUNTRIES, 24).data).std() > 0.005

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from estimators.contract import EstimationError
 from estimators.data import Array, Arrays
-from estimators.models.ces_panel import sweep
-from estimators.models.ces_panel.layout import ERROR, FACTOR, RHO, Modes, Moves, State, SupplyPanel
+from estimators.models.ces_panel.levels import sweep
+from estimators.models.ces_panel.levels.layout import ERROR, FACTOR, RHO, Modes, Moves, State, SupplyPanel
+from estimators.models.ces_panel.options import Priors
+from estimators.models.ces_panel.record import run_recorded
 
 _FIELDS = (*State._fields, "tally", "log_likelihood")
 _PILOT_SWEEPS, _PILOT_THINNING = 300, 6
@@ -32,17 +33,12 @@ class Sampler:
 
         `changes` override fields of `moves`.
         """
-        shapes = {name: start[name].shape for name in _FIELDS}
-        values = np.concatenate([start[name].ravel() for name in shapes])
-        record, end = np.empty((kept.sum(), len(values))), _split(values, shapes)
         moves = self.moves._replace(**changes)
-        sweep.run(self.panel, self.prior, moves, self.modes, values, as_state(end), end["tally"], rng, kept, record)
-        if not np.isfinite(values).all():
-            raise EstimationError(
-                "the sampler lost numerical precision. Check that output, labour and capital are levels or indices, "
-                "not logs or growth rates, and that no series was computed from the others."
-            )
-        return end, _split(record, shapes)
+
+        def sweeps(values: Array, end: Arrays, record: Array) -> None:
+            sweep.run(self.panel, self.prior, moves, self.modes, values, as_state(end), end["tally"], rng, kept, record)
+
+        return run_recorded({name: start[name] for name in _FIELDS}, int(kept.sum()), sweeps)
 
     def skip(self, start: Arrays, rng: Generator, sweeps: int, **changes: Any) -> Arrays:
         return self.run(start, rng, np.zeros(sweeps, dtype=bool), **changes)[0]
@@ -52,6 +48,13 @@ class Sampler:
         own = start["own"].copy()
         own[:, RHO] = sides * np.clip(np.abs(own[:, RHO]), 0.1, 0.8)
         return self.skip(start | {"own": own}, rng, _SETTLING_SWEEPS, settle=True, jump=0.0)
+
+
+def prior_scales(priors: Priors) -> Array:
+    """In the order of `layout`."""
+    return np.array(
+        [priors.growth, priors.loading, priors.growth, priors.loading, priors.rho, priors.factor, priors.error]
+    )
 
 
 def neutral_state(panel: SupplyPanel, prior: Array) -> Arrays:
@@ -80,9 +83,3 @@ def pick(draws: Arrays, position: int | np.integer) -> Arrays:
 
 def as_state(arrays: Arrays) -> State:
     return State(*(arrays[name] for name in State._fields))
-
-
-def _split(values: Array, shapes: dict[str, tuple[int, ...]]) -> Arrays:
-    """Views of the last axis of `values`."""
-    parts = np.split(values, np.cumsum([int(np.prod(shape)) for shape in shapes.values()])[:-1], axis=-1)
-    return {name: part.reshape((*values.shape[:-1], *shapes[name])) for name, part in zip(shapes, parts, strict=True)}

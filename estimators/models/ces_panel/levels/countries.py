@@ -7,22 +7,22 @@ from numpy.random import Generator
 
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.conditional import (
+from estimators.models.ces_panel.levels.conditional import (
     CELLS,
     WORK,
+    bar_near_zero,
     draw_rho,
     given_rho,
     log_rho_density,
     output_form_with_priors,
     share_form_with_prior,
     tabulate,
-    veto_near_zero,
 )
-from estimators.models.ces_panel.layout import CROSSING, RHO, WALK, Moves, State, SupplyPanel
-from estimators.models.ces_panel.system import copy_rows, energy, evaluate
+from estimators.models.ces_panel.levels.layout import CROSSING, RHO, WALK, Moves, State, SupplyPanel
+from estimators.models.ces_panel.levels.system import copy_rows, energy, evaluate
 
 _WALKS = 0.2  # the share of moves that step from the current ρ, for posteriors finer than the table or beyond it
-_VETOES, _WIDEST_VETO = 0.3, 0.08  # the share of sweeps that propose no ρ near zero, and how near
+_BARRING, _WIDEST_BAR = 0.3, 0.08  # the share of sweeps that propose no ρ near zero, and how near
 
 
 @kernel
@@ -32,7 +32,7 @@ def move_countries(
     """For each country, propose ρ and then α and λ given it. Metropolis-Hastings corrects for table and tangent."""
     own, trial, trial_fit = state.own, np.empty(state.own.shape), np.empty(fit.shape)
     work, density, unused = np.empty(WORK), np.empty(CELLS), np.empty(4)
-    veto = veto_near_zero(_WIDEST_VETO * rng.random() if rng.random() < _VETOES else 0.0)
+    barred = bar_near_zero(_WIDEST_BAR * rng.random() if rng.random() < _BARRING else 0.0)
     for i in range(len(own)):
         shares = share_form_with_prior(panel, state, i, weight)
         here = output_form_with_priors(panel, state, i, fit, weight)
@@ -40,7 +40,7 @@ def move_countries(
         tally[kind, 0] += 1.0
         trial[i, RHO], log_ratio = own[i, RHO], 0.0
         if kind == CROSSING:
-            tabulate(here, shares, veto, work, density)
+            tabulate(here, shares, barred, work, density)
             trial[i, RHO] = draw_rho(density, rng)
             log_ratio -= log_rho_density(density, trial[i, RHO])
         elif not moves.settle:
@@ -54,7 +54,7 @@ def move_countries(
         log_ratio += given_rho(there, shares, own, i, np.bool_(False), rng)
         log_ratio += energy(here, shares, own, i, unused) - energy(there, shares, trial, i, unused)
         if kind == CROSSING:
-            tabulate(there, shares, veto, work, density)
+            tabulate(there, shares, barred, work, density)
             log_ratio += log_rho_density(density, own[i, RHO])
         if log_ratio > -rng.standard_exponential() or (moves.settle and math.isfinite(log_ratio)):
             copy_rows(trial, own, i, i + 1)

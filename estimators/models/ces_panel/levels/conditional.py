@@ -4,7 +4,7 @@ Given ρ, that model is a normal regression in α and λ, so they can be integra
 alone, with every mode at its true weight and no ridge to follow. It is tabulated over the whole range of ρ.
 
 Very near zero the table can show a peak that is not there: the tangent's offset c / ρ grows large, and acts as a
-regressor that the model does not have. Such proposals are rejected, so callers veto cells to avoid wasting them.
+regressor that the model does not have. Such proposals are rejected, so callers bar cells to avoid wasting them.
 """
 
 import math
@@ -16,8 +16,9 @@ from estimators.kernels.compiler import kernel
 from estimators.kernels.lanes import WIDTH, dot, load, multiply_add, splat, store
 from estimators.kernels.linalg import cholesky, solve_lower, solve_lower_transposed
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.layout import INTERCEPT, RHO, SLOPE, SPREAD, State, SupplyPanel
-from estimators.models.ces_panel.system import log_normal, output_form, share_form
+from estimators.models.ces_panel.factor_laws import INTERCEPT, SLOPE, SPREAD
+from estimators.models.ces_panel.levels.layout import RHO, State, SupplyPanel
+from estimators.models.ces_panel.levels.system import log_normal, output_form, share_form
 
 # A mode is about as narrow as it is near zero, so cells widen with |ρ|. They reach from ρ = -4.7 to 1.
 CELLS, _CELLS_ABOVE_ZERO, _FINEST = 128, 54, 0.03
@@ -55,8 +56,8 @@ def share_form_with_prior(panel: SupplyPanel, state: State, i: int, weight: Vect
 
 
 @kernel
-def tabulate(output: Matrix, shares: Matrix, veto: Vector, work: Vector, density: Vector) -> None:
-    """The density (CELLS,) of ρ in each cell. `veto` is zero, or infinite to leave a cell next to nothing.
+def tabulate(output: Matrix, shares: Matrix, barred: Vector, work: Vector, density: Vector) -> None:
+    """The density (CELLS,) of ρ in each cell. `barred` is zero, or infinite to leave a cell next to nothing.
 
     Eliminating α and λ from the form leaves the least energy in its corner, and the determinant in its pivots. Entry
     (j, k) of every cell's form lies in one stretch of `work`, so that cells are worked on in lanes.
@@ -95,7 +96,7 @@ def tabulate(output: Matrix, shares: Matrix, veto: Vector, work: Vector, density
                     store(work, entry, multiply_add(ratio, load(work, (5 * k + pivot) * CELLS + c), load(work, entry)))
     least = math.inf
     for c in range(CELLS):
-        work[corner + c] += veto[c]
+        work[corner + c] += barred[c]
         least = min(least, work[corner + c])
     for c in range(CELLS):
         height = 0.5 * (work[corner + c] - least)
@@ -106,11 +107,11 @@ def tabulate(output: Matrix, shares: Matrix, veto: Vector, work: Vector, density
 
 
 @kernel
-def veto_near_zero(radius: float) -> Vector:
-    veto = np.empty(CELLS)
+def bar_near_zero(radius: float) -> Vector:
+    barred = np.empty(CELLS)
     for c in range(CELLS):
-        veto[c] = math.inf if abs(_CENTRES[c]) < radius else 0.0
-    return veto
+        barred[c] = math.inf if abs(_CENTRES[c]) < radius else 0.0
+    return barred
 
 
 @kernel

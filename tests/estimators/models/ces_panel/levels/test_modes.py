@@ -9,16 +9,16 @@ from scipy.optimize import least_squares
 from scipy.special import logsumexp
 
 from estimators.diagnostics import diagnose
-from estimators.models.ces_panel.coordinates import from_chart, to_chart
-from estimators.models.ces_panel.countries import move_countries
-from estimators.models.ces_panel.density import log_likelihood, log_prior
-from estimators.models.ces_panel.layout import Moves, State, SupplyPanel
-from estimators.models.ces_panel.modes import approximate, fit_of
+from estimators.models.ces_panel.levels.coordinates import dimension, from_point, to_point
+from estimators.models.ces_panel.levels.countries import move_countries
+from estimators.models.ces_panel.levels.density import log_likelihood, log_prior
+from estimators.models.ces_panel.levels.layout import Moves, State, SupplyPanel
+from estimators.models.ces_panel.levels.modes import approximate, fit_of
+from estimators.models.ces_panel.levels.sampler import Sampler, as_state, pick, prior_scales
 from estimators.models.ces_panel.options import Priors
-from estimators.models.ces_panel.sampler import Sampler, as_state, pick
-from tests.support import ces
+from tests.support import ces_levels as ces
 
-PRIOR = Priors().scales()
+PRIOR = prior_scales(Priors())
 
 
 class TwoModeCountry:
@@ -88,7 +88,7 @@ def test_jumps_weigh_mirror_image_modes_equally_however_they_are_proposed():
     rng = np.random.default_rng(0)
     panel, prior = (
         ces.small_panel(rng, years=8, reference=4, n=8),
-        Priors(rho=0.1, growth=0.1, factor=0.2, error=0.02).scales(),
+        prior_scales(Priors(rho=0.1, growth=0.1, factor=0.2, error=0.02)),
     )
     panel.rows[:, 1:4] = 0.0
     truth = ces.draw_prior(panel, prior, rng) | {"error": np.full(3, 0.003)}
@@ -135,19 +135,21 @@ def test_output_is_smooth_through_cobb_douglas():
         np.testing.assert_allclose(fitted, (1 - delta) * labour + delta * capital, atol=1e-11)
 
 
-def test_the_chart_inverts_and_its_jacobian_matches_differences():
+def test_the_coordinates_invert_and_their_jacobian_matches_differences():
     rng = np.random.default_rng(0)
     panel = ces.small_panel(rng)
-    state, gauge = as_state(ces.draw_prior(panel, PRIOR, rng)), rng.normal(size=(6, 4))
-    gauge[panel.reference] = 0.0
-    point = np.empty(36)
-    log_jacobian = to_chart(state, gauge, point)
+    state, measures = as_state(ces.draw_prior(panel, PRIOR, rng)), rng.normal(size=(6, 4))
+    measures[panel.reference] = 0.0
+    point = np.empty(dimension(6))
+    log_jacobian = to_point(state, measures, point)
 
     def flat(at):
         other = State(*(np.zeros_like(field) for field in state))
-        from_chart(at, gauge, other)
+        from_point(at, measures, other)
         return np.concatenate([field.ravel() for field in other[1:]])
 
     np.testing.assert_allclose(flat(point), np.concatenate([field.ravel() for field in state[1:]]), atol=1e-12)
-    columns = np.array([flat(point + step) - flat(point - step) for step in 1e-7 * np.eye(36)[point != 0]]) / 2e-7
+    columns = (
+        np.array([flat(point + step) - flat(point - step) for step in 1e-7 * np.eye(len(point))[point != 0]]) / 2e-7
+    )
     assert np.linalg.slogdet(columns[:, columns.any(axis=0)])[1] == pytest.approx(log_jacobian, abs=1e-4)

@@ -14,7 +14,7 @@ from estimators.kernels.compiler import kernel
 from estimators.kernels.lanes import dot
 from estimators.kernels.resampling import resample_systematic
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.conditional import (
+from estimators.models.ces_panel.levels.conditional import (
     CELLS,
     WORK,
     draw_rho,
@@ -24,10 +24,10 @@ from estimators.models.ces_panel.conditional import (
     share_form_with_prior,
     tabulate,
 )
-from estimators.models.ces_panel.coordinates import from_chart, to_chart
-from estimators.models.ces_panel.density import log_likelihood, log_prior
-from estimators.models.ces_panel.layout import RHO, Modes, Moves, State, SupplyPanel
-from estimators.models.ces_panel.system import copy_rows, evaluate
+from estimators.models.ces_panel.levels.coordinates import from_point, to_point
+from estimators.models.ces_panel.levels.density import log_likelihood, log_prior
+from estimators.models.ces_panel.levels.layout import RHO, Modes, Moves, State, SupplyPanel
+from estimators.models.ces_panel.levels.system import copy_rows, evaluate
 
 
 @kernel
@@ -89,7 +89,7 @@ def log_importance(
             point[d] = (modes.free[target, d] * rng.standard_normal() - dot(root, d * size, point, 0, d)) / root[d, d]
         for d in range(size):
             point[d] += modes.centre[target, d]
-        from_chart(point, modes.gauge[target], state)
+        from_point(point, modes.measures[target], state)
     mode, log_proposal = nearest_mode(state, modes)
     if draw and mode != target:
         return -math.inf
@@ -100,7 +100,7 @@ def log_importance(
     for i in range(len(state.own)):
         output = output_form_with_priors(panel, state, i, modes.fit[mode], weight)
         shares = share_form_with_prior(panel, state, i, weight)
-        tabulate(output, shares, modes.veto[mode, i], work, density)
+        tabulate(output, shares, modes.barred[mode, i], work, density)
         if draw:
             state.own[i, RHO] = draw_rho(density, rng)
         log_proposal += log_rho_density(density, state.own[i, RHO]) + given_rho(output, shares, state.own, i, draw, rng)
@@ -115,7 +115,10 @@ def nearest_mode(state: State, modes: Modes) -> tuple[int, float]:
     size, nearest, highest = modes.centre.shape[1], 0, -math.inf
     point = np.empty(size)
     for mode in range(len(modes.weight)):
-        log_density, root = math.log(modes.weight[mode]) - to_chart(state, modes.gauge[mode], point), modes.root[mode]
+        log_density, root = (
+            math.log(modes.weight[mode]) - to_point(state, modes.measures[mode], point),
+            modes.root[mode],
+        )
         for d in range(size):
             point[d] -= modes.centre[mode, d]
             log_density += math.log(root[d, d]) - 0.5 * dot(root, d * size, point, 0, d + 1) ** 2

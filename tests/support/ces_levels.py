@@ -1,9 +1,9 @@
-"""The CES panel's model written out plainly, to check the kernels against."""
+"""The levels form of the CES panel written out plainly, to check the kernels against."""
 
 import numpy as np
 from scipy import special, stats
 
-from estimators.models.ces_panel.layout import SupplyPanel
+from estimators.models.ces_panel.levels.layout import SupplyPanel
 
 
 def small_panel(rng, years=6, reference=3, n=3):

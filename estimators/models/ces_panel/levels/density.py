@@ -4,19 +4,10 @@ import math
 
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ces_panel.hierarchy import log_below_one
-from estimators.models.ces_panel.layout import (
-    ERROR,
-    FACTOR,
-    INTERCEPT,
-    PERSISTENCE,
-    RHO,
-    SLOPE,
-    SPREAD,
-    State,
-    SupplyPanel,
-)
-from estimators.models.ces_panel.system import sum_of_squares
+from estimators.models.ces_panel.factor_laws import INTERCEPT, PERSISTENCE, SLOPE, SPREAD
+from estimators.models.ces_panel.levels.hierarchy import log_below_one
+from estimators.models.ces_panel.levels.layout import ERROR, FACTOR, RHO, State, SupplyPanel
+from estimators.models.ces_panel.levels.system import sum_of_squares
 
 
 @kernel

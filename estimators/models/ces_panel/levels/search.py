@@ -8,10 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.data import Array, Arrays
-from estimators.models.ces_panel.layout import RHO
-from estimators.models.ces_panel.sampler import Sampler, pick
+from estimators.models.ces_panel.levels.layout import RHO
+from estimators.models.ces_panel.levels.sampler import Sampler, pick
 
-_FRESH, _UPHEAVALS = 0.12, 0.2  # shares of the searches. The rest mirror a few countries
+_FRESH = 0.12  # the share of the searches that start afresh
+_WHOLESALE = 0.2  # the share of the others that disturb every country. The rest mirror a few
 _RUNGS, _SWEEPS_PER_RUNG = 10, 20
 _SWEEPS_HELD, _SWEEPS_FREED, _SWEEPS_KEPT = 10, 30, 40
 _PARENTS = 5
@@ -28,7 +29,7 @@ def find_modes(sampler: Sampler, pilot: Arrays, searches: int, rng: Generator) -
             state = sampler.place(pick(pilot, rng.integers(len(pilot["own"]))), sides, rng)
             state = _anneal(sampler, state, rng.uniform(0.15, 0.6), rng)
         else:
-            disturb = _upheave if rng.random() < _UPHEAVALS else _mirror_a_few
+            disturb = _mirror_or_swap if rng.random() < _WHOLESALE else _mirror_a_few
             state = disturb(sampler, pick(best[rng.integers(len(best))], -1), rng)
         found.append(sampler.run(state, rng, np.ones(_SWEEPS_KEPT, dtype=bool))[1])
         best = distinct([*best, found[-1]])[:_PARENTS]
@@ -66,7 +67,7 @@ def _anneal(sampler: Sampler, state: Arrays, power: float, rng: Generator) -> Ar
     return state
 
 
-def _upheave(sampler: Sampler, state: Arrays, rng: Generator) -> Arrays:
+def _mirror_or_swap(sampler: Sampler, state: Arrays, rng: Generator) -> Arrays:
     """Mirror every country, exchange the two factors, or do both."""
     sides, kind = np.sign(state["own"][:, RHO]), rng.integers(3)
     if kind > 0:
