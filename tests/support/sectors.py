@@ -14,7 +14,6 @@ COUNTRIES = ("XAA", "XAB", "XAC", "XAD", "XAE")
 IDENTITIES = {
     "productivity_growth": ["within_norm", "within_gap", "between"],
     "hours_growth": ["hours_norm", "hours_gap"],
-    "growth_gap": ["within_gap", "hours_gap"],
 }
 
 
@@ -42,7 +41,8 @@ def setting(years, series, value):
 
 
 def fit(data, **options):
-    settings = Options(**{"anchor": "built", "em": {"starts": 1, "tolerance": 1e-4}} | options)
+    quick = {} if options.get("method") == "bayesian" else {"em": {"starts": 1, "tolerance": 1e-4}}
+    settings = Options(**{"anchor": "built"} | quick | options)
     assert SectorNorms().check(data, settings) == []
     return chains.fit(SectorNorms(), data, settings, Mcmc(), seed=0)
 
@@ -63,6 +63,8 @@ def worst_discrepancy(table):
         by_sector = {name: values_of(table, name, "country", "period", "variable") for name in (whole, *parts)}
         errors += [level[whole] - sum(level[part] for part in parts) for level in (total, by_sector)]
         errors += [rows.groupby(["country", "period"]).sum() - total[name] for name, rows in by_sector.items()]
+    gaps = values_of(table, "growth_gap", "country", "period", "variable")
+    errors.append(gaps.groupby(["country", "period"]).sum() - total["growth_gap"])
     return max(error.abs().fillna(np.inf).max() if len(error) else np.inf for error in errors)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from estimators.data import Array, Data
-from estimators.models.sector_norms.options import BUILT, Options
+from estimators.models.sector_norms.anchor import members_of
+from estimators.models.sector_norms.options import BUILT, Em, Options
 from estimators.models.sector_norms.panel import (
     MIN_GROWTH_RATES,
     NOMINAL,
@@ -28,7 +29,10 @@ def find_problems(data: Data, options: Options) -> list[str]:
         return problems
     grid = lay_out(data, options.sectors)
     problems = find_overlaps(everything, grid.sectors) + _bad_levels(grid, options)
-    return problems or _too_little(build_panel(data, options), options)
+    if problems:
+        return problems
+    panel = build_panel(data, options)
+    return _too_little(panel, options) or _unfit_for_bayesian(panel, options)
 
 
 def find_doubts(panel: SectorPanel, options: Options) -> list[Note]:
@@ -126,4 +130,21 @@ def _too_little(panel: SectorPanel, options: Options) -> list[str]:
                 f"option 'average_over' is {options.average_over}, but growth is known for the years "
                 f"{describe_years(panel.years[1:])}. Choose among those."
             )
+    return problems
+
+
+def _unfit_for_bayesian(panel: SectorPanel, options: Options) -> list[str]:
+    if options.method != "bayesian":
+        return []
+    problems = []
+    if options.em != Em():
+        problems.append("option 'em' has no effect with 'method: bayesian'. Remove it, or set 'method: em'.")
+    known = ~np.isnan(np.diff(panel.hours))
+    unmatched = known.any(axis=2) & ~(known & known[members_of(panel)].any(axis=0)).any(axis=2)
+    for s in np.flatnonzero(unmatched.any(axis=0)):
+        countries = ", ".join(np.array(panel.countries)[unmatched[:, s]])
+        problems.append(
+            f"in sector {panel.sectors[s]}, the anchor has no year of growth in common with {countries}, so "
+            "'method: bayesian' has no gap to measure. Choose another 'anchor', or leave out the sector or the country."
+        )
     return problems

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from estimators.contract import EstimationError
 from estimators.data import Array, Arrays
 from estimators.kernels.filters.information import System, allocate, smooth
+from estimators.models.sector_norms.anchor import build_anchor
 from estimators.models.sector_norms.em import iterate
 from estimators.models.sector_norms.options import Em
 from estimators.models.sector_norms.panel import SectorPanel
@@ -18,10 +19,13 @@ INITIAL_VARIANCE = 100.0**2  # of a norm or country effect in the first year, in
 
 
 class Components(NamedTuple):
-    """States are the sectors' norms and then the countries' effects."""
+    """States are the sectors' norms and then the countries' effects.
+
+    Their smoothed variances are not kept. Those take the noise to be independent over time and across series, but it is
+    filtered, and the anchor is an average of the other rows. Bands from them would be a small part of the true width.
+    """
 
     mean: Array  # (state, year)
-    sd: Array  # (state, year)
     shock_variance: Array  # (state,)
     noise_variance: Array  # (country, sector)
     log_likelihood: Array  # at the start and after each iteration
@@ -45,16 +49,6 @@ def norm_panels(trends: SectorPanel) -> dict[str, tuple[Array, int]]:
         else:
             panels[measure] = rates, int(trends.in_sample[: trends.anchor].sum())
     return panels
-
-
-def build_anchor(rates: Array, hours: Array) -> Array:
-    """Growth (sector, year) of the countries together: their `rates`, weighted by the previous year's `hours`.
-
-    Growth rates and hours have no currency. Each year averages the countries that have it, so an entry makes no jump.
-    """
-    weights = np.where(np.isnan(rates), 0.0, hours[..., :-1])
-    with np.errstate(invalid="ignore"):
-        return np.nansum(weights * rates, axis=0) / weights.sum(axis=0)
 
 
 def build_system(rates: Array, anchor: int) -> System:
@@ -89,7 +83,6 @@ def fit_components(rates: Array, anchor: int, em: Em, rng: Generator) -> Compone
     noise[~np.isnan(rates).all(axis=2)] = system.variances[:series]
     return Components(
         mean=smoothed.mean[:, :states].T,
-        sd=np.sqrt(smoothed.variance[:, :states].T),
         shock_variance=system.variances[series:],
         noise_variance=noise,
         log_likelihood=path[: iterations + 1],

@@ -1,12 +1,15 @@
 """The shift-share decomposition, with each sector's growth split into its norm and its gap.
 
-With value added V, hours H, productivity p = V / H and shares of hours α, all of them trends:
+With w and α a sector's shares of value added and of hours in the previous year, p and h its trend growth of
+productivity and hours, H the growth of all hours, and a ⊕ b = a + b + a b / 100 the growth of a product:
 
-    productivity growth = Σ (V_s / V)[t-1] (norm_s + gap_s) + 100 Σ p_s[t] Δα_s[t] / p[t-1]
-    hours growth        = Σ α_s[t-1] (norm_s + gap_s)
-    value added growth  = productivity growth + hours growth + their product / 100
+    productivity growth = Σ w (norm_p + gap_p) + Σ w (100 + p) (h - H) / (100 + H)        within, and between
+    hours growth        = Σ α (norm_h + gap_h)
+    value added growth  = productivity growth ⊕ hours growth
+    growth gap          = Σ w (p ⊕ h - norm_p ⊕ norm_h)
 
-All three are exact. The sums, V and H among them, are over the sectors that have data in both t-1 and t.
+All are exact. The sums are over the sectors that have data in both years. The growth gap compares value added with
+value added, so hours that add no output leave it alone. They lower the within gap, and raise the other terms.
 """
 
 from typing import NamedTuple
@@ -18,43 +21,57 @@ from estimators.models.sector_norms.panel import SectorPanel
 from estimators.models.sector_norms.trend import growth
 
 
+class Shares(NamedTuple):
+    """Of the previous year, among the sectors whose growth is known. NaN for the others."""
+
+    value_added: Array
+    hours: Array
+
+
 class Decomposition(NamedTuple):
-    by_sector: Arrays  # contributions (country, sector, year), in percentage points
-    totals: Arrays  # (country, year)
+    by_sector: Arrays  # contributions (..., sector, year), in percentage points
+    totals: Arrays  # (..., year)
 
 
-def decompose(value_added: Array, hours: Array, productivity_norm: Array, hours_norm: Array) -> Decomposition:
-    """Levels have one year more, at the start, than the norms (sector, year) and the results."""
-    productivity = value_added / hours
-    present = ~np.isnan(growth(productivity))
+def shares_of(trends: SectorPanel) -> Shares:
+    present = ~np.isnan(growth(trends.hours))
+    before = (np.where(present, levels[..., :-1], np.nan) for levels in (trends.value_added, trends.hours))
+    return Shares(*(levels / np.nansum(levels, axis=1, keepdims=True) for levels in before))
+
+
+def decompose(shares: Shares, rates: Arrays, norms: Arrays) -> Decomposition:
+    """`rates` and `norms` are by measure. Every array ends in (sector, year), and the axes before those broadcast."""
+    present = ~np.isnan(shares.hours)
 
     def total(values: Array) -> Array:
-        return np.where(present.any(axis=1, keepdims=True), values.sum(axis=1, where=present, keepdims=True), np.nan)
+        return np.where(present.any(axis=-2), values.sum(axis=-2, where=present), np.nan)
 
-    output_before, output_after = total(value_added[..., :-1]), total(value_added[..., 1:])
-    hours_before, hours_after = total(hours[..., :-1]), total(hours[..., 1:])
-    weight = np.where(present, value_added[..., :-1] / output_before, np.nan)
-    share = np.where(present, hours[..., :-1] / hours_before, np.nan)
-    between = 100 * productivity[..., 1:] * (hours[..., 1:] / hours_after - share) / (output_before / hours_before)
+    weight = shares.value_added
+    productivity, hours = rates["productivity"], rates["hours"]
+    output = _compound(productivity, hours)
+    all_hours = total(shares.hours * hours)[..., None, :]
+    between = weight * (100 + productivity) * (hours - all_hours) / (100 + all_hours)
     parts = {
-        "productivity_growth": weight * growth(productivity) + between,
-        "within_norm": weight * productivity_norm,
-        "within_gap": weight * (growth(productivity) - productivity_norm),
+        "productivity_growth": weight * productivity + between,
+        "within_norm": weight * norms["productivity"],
+        "within_gap": weight * (productivity - norms["productivity"]),
         "between": between,
-        "hours_growth": share * growth(hours),
-        "hours_norm": share * hours_norm,
-        "hours_gap": share * (growth(hours) - hours_norm),
+        "hours_growth": shares.hours * hours,
+        "hours_norm": shares.hours * norms["hours"],
+        "hours_gap": shares.hours * (hours - norms["hours"]),
+        "growth_gap": weight * (output - _compound(norms["productivity"], norms["hours"])),
     }
-    parts["growth_gap"] = parts["within_gap"] + parts["hours_gap"]
 
-    # The wholes come from the countries' own totals, so it is a real test that the parts add up to them.
-    totals = {name: total(part) for name, part in parts.items()} | {
-        "productivity_growth": 100 * ((output_after / hours_after) / (output_before / hours_before) - 1),
-        "hours_growth": 100 * (hours_after / hours_before - 1),
-        "value_added_growth": 100 * (output_after / output_before - 1),
-    }
+    # Productivity comes from the totals of value added and hours, so it is a real test that the parts add up to it.
+    totals = {name: total(part) for name, part in parts.items()}
+    totals["value_added_growth"] = total(weight * output)
+    totals["productivity_growth"] = 100 * ((100 + totals["value_added_growth"]) / (100 + totals["hours_growth"]) - 1)
     totals["cross_term"] = totals["productivity_growth"] * totals["hours_growth"] / 100
-    return Decomposition(parts, {name: values[:, 0] for name, values in totals.items()})
+    return Decomposition(parts, totals)
+
+
+def _compound(first: Array, second: Array) -> Array:
+    return first + second + first * second / 100
 
 
 def coverage(panel: SectorPanel) -> Array:

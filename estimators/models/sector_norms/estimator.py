@@ -8,12 +8,13 @@ from numpy.random import Generator
 
 from estimators.contract import Estimator, Model, Simulation
 from estimators.data import Arrays, Data
+from estimators.models.sector_norms.bayesian import Posterior
 from estimators.models.sector_norms.checks import find_problems
 from estimators.models.sector_norms.components import Components, fit_components, norm_panels
 from estimators.models.sector_norms.options import Options
 from estimators.models.sector_norms.panel import NOMINAL, build_panel
 from estimators.models.sector_norms.simulate import simulate
-from estimators.models.sector_norms.summary import summarise
+from estimators.models.sector_norms.summary import summarise_em, summarise_posterior
 from estimators.models.sector_norms.trend import trend_panel
 from estimators.results import Result
 
@@ -31,6 +32,8 @@ class SectorNorms(Estimator[Options]):
         return find_problems(data, options)
 
     def cost(self, data: Data, options: Options) -> tuple[float, float]:
+        if options.method == "bayesian":
+            return 0.1, 0.0
         states = len({sample.country for sample in data.samples}) + len({sample.sector for sample in data.samples})
         per_year = 1.5e-8 * len(data.samples) + 5e-10 * states**3
         iterations = 2000 + (100 * options.em.starts + 300 * states if options.em.starts > 1 else 0)
@@ -39,6 +42,8 @@ class SectorNorms(Estimator[Options]):
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         trends = trend_panel(build_panel(data, options), options.longest_cycle)
         arrays = {"value_added": trends.value_added, "hours": trends.hours}
+        if options.method == "bayesian":
+            return arrays  # its draws are quicker to make than to store, so `summarise` makes them
         for measure, (rates, anchor) in norm_panels(trends).items():
             fitted = fit_components(rates, anchor, options.em, rng)
             arrays |= {f"{measure}_{name}": np.array(values, order="C") for name, values in fitted._asdict().items()}
@@ -46,14 +51,15 @@ class SectorNorms(Estimator[Options]):
 
     def summarise(self, model: Model[Options], draws: Arrays, rng: Generator) -> Result:
         arrays = model.arrays
-        trends = replace(
-            build_panel(model.data, model.options), value_added=arrays["value_added"], hours=arrays["hours"]
-        )
+        panel = build_panel(model.data, model.options)
+        trends = replace(panel, value_added=arrays["value_added"], hours=arrays["hours"])
+        if model.options.method == "bayesian":
+            return summarise_posterior(trends, Posterior(panel, trends, rng), model.options)
         fits = {
             measure: Components(*(arrays[f"{measure}_{name}"] for name in Components._fields))
             for measure in ("productivity", "hours")
         }
-        return summarise(trends, fits, model.options)
+        return summarise_em(trends, fits, model.options)
 
     def simulate(self, rng: Generator, countries: Sequence[str], periods: int) -> Simulation:
         return simulate(rng, countries, periods)

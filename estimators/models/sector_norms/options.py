@@ -1,6 +1,6 @@
 """The options of `sector_norms`."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat
 
@@ -30,8 +30,9 @@ class Em(Settings):
 
 
 class Options(Settings):
+    method: Literal["em", "bayesian"] = Field("em", description="The paper's point estimates, or estimates with bands")
     sectors: Codes | None = Field(None, description="Sectors that do not overlap. By default, all in the data")
-    anchor: str = Field("EA", description="Whose country effect is white noise, or 'built' for the countries' average")
+    anchor: str = Field("EA", description="Whose growth the norms follow, or 'built' for the countries' average")
     out_of_sample: Codes = Field((), description="Countries that are measured against the norms but do not shape them")
     longest_cycle: float = Field(11.0, ge=2, description="In years. With 2, the data are not filtered")
     nominal_value_added: str | None = Field(None, description="An expression. It turns volume indices into levels")

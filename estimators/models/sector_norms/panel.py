@@ -39,6 +39,11 @@ class SectorPanel:
     empty: Array  # (country, sector): known to produce nothing and to employ nobody
     notes: list[Note]
 
+    @property
+    def periods(self) -> list[str]:
+        """The years that have growth rates."""
+        return [str(year) for year in self.years[1:]]
+
 
 def describe_years(years: Array) -> str:
     return describe_runs([Period(int(year), 1) for year in years])

@@ -1,63 +1,67 @@
-"""Result rows of `sector_norms`: the norms, each country's decomposition, and who lags where."""
+"""Result rows and notes of `sector_norms`, by either method."""
 
 import numpy as np
 
 from estimators.data import Array
+from estimators.models.sector_norms.anchor import anchor_notes
+from estimators.models.sector_norms.bayesian import Posterior
 from estimators.models.sector_norms.checks import find_doubts
 from estimators.models.sector_norms.components import Components, sector_growth
-from estimators.models.sector_norms.decomposition import Decomposition, coverage, decompose
-from estimators.models.sector_norms.options import BUILT, Em, Options
+from estimators.models.sector_norms.country_rows import CountryRows
+from estimators.models.sector_norms.options import Em, Options
 from estimators.models.sector_norms.panel import SectorPanel, describe_years
-from estimators.models.sector_norms.views import NARROW_BANDS, views
-from estimators.periods import parse_window
+from estimators.models.sector_norms.views import em_views, views
 from estimators.results import Note, Result
 
-_SHORTFALLS = {
-    "growth_gap": "growth_shortfall_share",
-    "within_gap": "productivity_shortfall_share",
-    "hours_gap": "hours_shortfall_share",
-}
 
-
-def summarise(trends: SectorPanel, fits: dict[str, Components], options: Options) -> Result:
-    result = Result(notes=[*find_doubts(trends, options), *_anchor_notes(trends, options), *trends.notes])
-    result.notes.append(Note("info", NARROW_BANDS))
-    result.views = views(trends.sectors, options, max(len(fit.log_likelihood) for fit in fits.values()))
-    countries, sectors, periods = trends.countries, trends.sectors, _periods(trends)
-
-    norms = {measure: fit.mean[: len(sectors)] for measure, fit in fits.items()}
-    for measure, rates in sector_growth(trends).items():
-        _add_components(result, trends, measure, fits[measure])
-        _add_convergence(result, measure, fits[measure], options.em)
-        for name, values in (("growth", rates), ("gap", rates - norms[measure])):
-            result.add_point(f"sector_{measure}_{name}", values, country=countries, variable=sectors, period=periods)
-
-    covered = coverage(trends)
-    reported = covered >= options.min_coverage
-    result.add_point("coverage", covered, country=countries, period=periods)
-    result.notes += _coverage_notes(trends, covered, options.min_coverage)
-    parts = decompose(trends.value_added, trends.hours, norms["productivity"], norms["hours"])
-    for name, values in parts.totals.items():
-        result.add_point(name, np.where(reported, values, np.nan), country=countries, period=periods)
-    for name, values in parts.by_sector.items():
-        shown = np.where(reported[:, None], values, np.nan)
-        result.add_point(name, shown, country=countries, variable=sectors, period=periods)
-    _add_shortfalls(result, trends, parts, reported, options)
+def summarise_em(trends: SectorPanel, fits: dict[str, Components], options: Options) -> Result:
+    result, rows = _begin(trends, options)
+    result.notes.append(Note("info", "EM gives point estimates only. 'method: bayesian' gives bands."))
+    result.views += em_views(max(len(fit.log_likelihood) for fit in fits.values()))
+    for measure, fit in fits.items():
+        _add_components(result, trends, measure, fit)
+        _add_convergence(result, measure, fit, options.em)
+    rows.add(
+        list(range(len(trends.countries))),
+        {measure: rates[None] for measure, rates in sector_growth(trends).items()},
+        {measure: fit.mean[None, : len(trends.sectors)] for measure, fit in fits.items()},
+    )
     return result
 
 
-def _periods(panel: SectorPanel) -> list[str]:
-    return [str(year) for year in panel.years[1:]]
+def summarise_posterior(trends: SectorPanel, posterior: Posterior, options: Options) -> Result:
+    result, rows = _begin(trends, options)
+    for measure, norms in posterior.norms.items():
+        result.add_draws(f"sector_{measure}_norm", norms[None], variable=trends.sectors, period=trends.periods)
+    rows.add_observed(posterior.observed_gap)
+    for c, rates in posterior.countries():
+        rows.add([c], {measure: draws[:, None] for measure, draws in rates.items()}, posterior.norms)
+    return result
+
+
+def _begin(trends: SectorPanel, options: Options) -> tuple[Result, CountryRows]:
+    """What depends on the data alone."""
+    result = Result(notes=[*find_doubts(trends, options), *anchor_notes(trends, options), *trends.notes])
+    result.views = views(trends.sectors, options)
+    rows = CountryRows(result, trends, options)
+    result.add_point("coverage", rows.covered, country=trends.countries, period=trends.periods)
+    result.notes += _coverage_notes(trends, rows.covered, options.min_coverage)
+    if options.average_over:
+        lacking = rows.window & ~rows.averaged
+        for c in np.flatnonzero(rows.reported.any(axis=1) & lacking.any(axis=1)):
+            message = f"its mean gaps over {options.average_over} lack {describe_years(trends.years[1:][lacking[c]])}."
+            result.notes.append(Note("warning", message, trends.countries[c]))
+    return result, rows
 
 
 def _add_components(result: Result, panel: SectorPanel, measure: str, fit: Components) -> None:
-    sectors, periods = panel.sectors, _periods(panel)
+    sectors, periods = panel.sectors, panel.periods
     countries = [name for name, shapes in zip(panel.countries, panel.in_sample, strict=True) if shapes]
     norms, effects = slice(len(sectors)), slice(len(sectors), len(sectors) + len(countries))
     observed = ~np.isnan(sector_growth(panel)[measure][panel.in_sample]).all(axis=1)
-    result.add_point(f"sector_{measure}_norm", fit.mean[norms], fit.sd[norms], variable=sectors, period=periods)
+    result.add_point(f"sector_{measure}_norm", fit.mean[norms], variable=sectors, period=periods)
     effect = np.where(observed, fit.mean[effects], np.nan)
-    result.add_point(f"country_{measure}_effect", effect, fit.sd[effects], country=countries, period=periods)
+    result.add_point(f"country_{measure}_effect", effect, country=countries, period=periods)
     result.add_point(f"{measure}_shock_variance", fit.shock_variance[norms], variable=sectors)
     result.add_point(f"{measure}_shock_variance", fit.shock_variance[effects], country=countries)
     noise = fit.noise_variance[: len(countries)]
@@ -97,40 +101,6 @@ def _add_convergence(result: Result, measure: str, fit: Components, em: Em) -> N
             "regularisation holds them above it. A series without noise fixes its norm or country effect by itself."
         )
         result.notes.append(Note("warning", message))
-
-
-def _add_shortfalls(
-    result: Result, panel: SectorPanel, parts: Decomposition, reported: Array, options: Options
-) -> None:
-    """Each country's mean gaps and, where one is a shortfall, the per cent of it that each sector accounts for."""
-    years, used = panel.years[1:], reported
-    if window := options.average_over:
-        first, last = parse_window(window)
-        inside = (years >= first.ordinal) & (years <= last.ordinal)
-        used = reported & inside
-        for c in np.flatnonzero(reported.any(axis=1) & (used != inside).any(axis=1)):
-            message = f"its mean gaps over {window} lack {describe_years(years[inside & ~used[c]])}."
-            result.notes.append(Note("warning", message, panel.countries[c]))
-    count = np.where(used.any(axis=1), used.sum(axis=1), np.nan)
-    for gap, share in _SHORTFALLS.items():
-        cells = used[:, None] & ~np.isnan(parts.by_sector[gap])
-        means = np.where(cells.any(axis=2), parts.by_sector[gap].sum(axis=2, where=cells), np.nan) / count[:, None]
-        total = parts.totals[gap].sum(axis=1, where=used) / count
-        result.add_point(f"mean_{gap}", total, country=panel.countries)
-        result.add_point(f"mean_{gap}", means, country=panel.countries, variable=panel.sectors)
-        shortfall = np.where(total < -options.min_shortfall, total, np.nan)[:, None]
-        result.add_point(share, 100 * means / shortfall, country=panel.countries, variable=panel.sectors)
-
-
-def _anchor_notes(panel: SectorPanel, options: Options) -> list[Note]:
-    if panel.anchor is not None:
-        return []
-    members = ", ".join(np.array(panel.countries)[panel.in_sample])
-    built = f"the anchor is built from the growth rates of {members}, weighted by their hours."
-    if options.anchor == BUILT:
-        return [Note("info", built)]
-    way_out = f"Add {options.anchor} to the analysis, or set 'anchor: {BUILT}' if this is what you want."
-    return [Note("warning", f"{options.anchor} is not among the countries, so {built} {way_out}")]
 
 
 def _coverage_notes(panel: SectorPanel, covered: Array, least: float) -> list[Note]:

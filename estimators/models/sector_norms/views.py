@@ -1,4 +1,4 @@
-"""The tables and figures of `sector_norms`."""
+"""The tables and figures of `sector_norms`. The within gap never stands without `between`, which can offset it."""
 
 from collections.abc import Sequence
 
@@ -7,70 +7,83 @@ import numpy as np
 from estimators.models.sector_norms.options import Options
 from estimators.results import View
 
-NARROW_BANDS = (
-    "The bands of norms and country effects are far too narrow: the smoother takes the noise to be independent over "
-    "time, but filtered data have autocorrelated noise."
-)
 _POINTS, _PER_CENT = "percentage points a year", "per cent a year"
+_WHOLE = {"variable": [None]}
+_READING = (
+    "The growth gap is trend growth of value added less what it would be if every sector grew at its norm. It is not "
+    "the sum of the others. Read the within gap, of productivity inside sectors, together with between, the gain from "
+    "moving hours among them. Hours that add no output lower the within gap, and raise between or the hours gap."
+)
+_OBSERVED = (
+    "The observed gap is what happened, shocks and cycles included. The probability is that of a lag in the trend, so "
+    "one long slump can leave a large observed gap and an open verdict."
+)
+_LAG = ("mean_growth_gap", "growth_lag_probability", "mean_observed_gap")
 
 
-def views(sectors: Sequence[str], options: Options, iterations: int) -> list[View]:
-    years = options.average_over or "each country's own years"
-    whole, by_sector = {"variable": [None]}, {"variable": list(sectors)}
-    shown = np.unique(np.linspace(0, iterations - 1, 200).astype(int)).tolist()
+def views(sectors: Sequence[str], options: Options) -> list[View]:
+    by_sector = {"variable": list(sectors)}
+    bayesian = options.method == "bayesian"
     return [
         View(
-            f"Which countries lag the norms: mean gaps over {years}",
+            "Which countries lag the norms",
             "table",
-            ["mean_growth_gap", "mean_within_gap", "mean_hours_gap"],
-            f"{_POINTS}; below zero is a lag; growth gap = productivity (within) gap + hours gap",
-            where=whole,
+            [*_LAG, "mean_within_gap", "mean_between", "mean_hours_gap"],
+            f"{_POINTS}; a gap below zero is a lag",
+            where=_WHOLE,
+            caption=f"{_READING} {_OBSERVED}" if bayesian else _READING,
             lead=True,
         ),
+        View(
+            "Mean growth gap", "ranking", ["mean_growth_gap"], _POINTS, where=_WHOLE, lines=["variant"], lead=bayesian
+        ),
+        View("Each sector's part of the mean growth gap", "table", ["mean_growth_gap"], _POINTS, where=by_sector),
+        View(
+            f"Each sector's share of the growth shortfall, where that is over {options.min_shortfall:g} points",
+            "table",
+            ["growth_shortfall_share"],
+            "per cent; below zero, the sector beats its norm",
+        ),
+        View("The probability that a sector lags its norm", "table", ["growth_lag_probability"], where=by_sector),
         *(
-            View(
-                f"Each sector's share of the {measure} shortfall, where that is over {options.min_shortfall:g} points",
-                "table",
-                [f"{measure}_shortfall_share"],
-                "per cent; below zero, the sector beats its norm",
-                lead=measure == "growth",
+            View(title, "table", [quantity], _POINTS, where=by_sector)
+            for title, quantity in (
+                ("Productivity inside sectors: each one's part of the mean within gap", "mean_within_gap"),
+                ("Productivity from moving hours: each sector's part of mean between", "mean_between"),
+                ("Hours: each sector's part of the mean hours gap", "mean_hours_gap"),
             )
-            for measure in ("growth", "productivity", "hours")
-        ),
-        View(f"Mean growth gap over {years}", "ranking", ["mean_growth_gap"], _POINTS, where=whole),
-        *(
-            View(f"Where the {name} gap arises: means over {years}", "table", [gap], _POINTS, where=by_sector)
-            for name, gap in (("productivity", "mean_within_gap"), ("hours", "mean_hours_gap"))
         ),
         *(
-            View(f"Norms of {measure} growth", "path", [f"sector_{measure}_norm"], _PER_CENT, caption=NARROW_BANDS)
+            View(f"Norms of {measure} growth", "path", [f"sector_{measure}_norm"], _PER_CENT, lines=["variant"])
             for measure in ("productivity", "hours")
         ),
+        View("The growth gap", "path", ["growth_gap"], _POINTS, where=_WHOLE, lines=["variant"]),
+        View("The growth gap by sector", "stack", ["growth_gap"], _POINTS, where=by_sector, lines=["variable"]),
         *(
-            View(title, "stack", parts, _POINTS, where=whole, lines=["quantity"])
+            View(title, "stack", parts, _POINTS, where=_WHOLE, lines=["quantity"])
             for title, parts in (
                 ("Trend growth of value added", ["productivity_growth", "hours_growth", "cross_term"]),
                 ("Trend productivity growth: norm, gap and reallocation", ["within_norm", "within_gap", "between"]),
                 ("Trend hours growth: norm and gap", ["hours_norm", "hours_gap"]),
             )
         ),
-        *(
-            View(f"The {name} gap by sector", "stack", [gap], _POINTS, where=by_sector, lines=["variable"])
-            for name, gap in (("productivity", "within_gap"), ("hours", "hours_gap"))
-        ),
-        View(
-            "Country effects, common to all of a country's sectors",
-            "path",
-            ["country_productivity_effect", "country_hours_effect"],
-            _POINTS,
-            lines=["quantity"],
-            caption=NARROW_BANDS,
-        ),
+    ]
+
+
+def em_views(iterations: int) -> list[View]:
+    shown = np.unique(np.linspace(0, iterations - 1, 200).astype(int)).tolist()
+    return [
         View(
             "How EM ended",
             "tests",
             ["em_convergence"],
             caption="The statistic is the largest share by which one more update would move a variance.",
         ),
-        View("Log likelihood by EM iteration", "response", ["log_likelihood"], where={"horizon": shown[1:]}),
+        View(
+            "Log likelihood by EM iteration",
+            "response",
+            ["log_likelihood"],
+            where={"horizon": shown[1:]},
+            lines=["variant"],
+        ),
     ]

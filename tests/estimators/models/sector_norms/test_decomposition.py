@@ -5,28 +5,32 @@ import pandas as pd
 import pytest
 
 from estimators.data import Data
-from estimators.models.sector_norms.components import build_anchor
-from estimators.models.sector_norms.decomposition import decompose
+from estimators.models.sector_norms.anchor import build_anchor
+from estimators.models.sector_norms.decomposition import Shares, decompose
 from estimators.models.sector_norms.estimator import SectorNorms
 from tests.support.sectors import edited, fit, setting, small_panel, values_of, worst_discrepancy
 
 
 def norms(result):
     table = result.table()
-    return table[table["quantity"].str.fullmatch("sector_.*_norm")][["estimate", "sd"]].to_numpy()
+    return table[table["quantity"].str.fullmatch("sector_.*_norm")]["estimate"].to_numpy()
 
 
-@pytest.fixture(scope="module")
-def ragged():
+@pytest.fixture(scope="module", params=["em", "bayesian"])
+def ragged(request):
     data = edited(small_panel(), setting(slice(6), slice(None), np.nan), "XAB")
     data = edited(data, setting(9, 1, np.nan), "XAC", "agriculture")
-    return fit(edited(data, lambda values: None, "XAD", "agriculture"), out_of_sample=["XAE"], average_over="2000-2009")
+    data = edited(data, lambda values: None, "XAD", "agriculture")
+    return fit(data, out_of_sample=["XAE"], average_over="2000-2009", method=request.param)
 
 
 def test_two_sectors_by_hand():
     """Productivity goes from (1, 3) to (1.1, 3) and hours from (60, 40) to (50, 60): 180 / 100 becomes 235 / 110."""
-    value_added, hours = np.array([[[60, 55], [120, 180.0]]]), np.array([[[60, 50], [40, 60.0]]])
-    totals = decompose(value_added, hours, np.array([[4], [1.0]]), np.array([[-5], [10.0]])).totals
+    shares = Shares(value_added=np.array([[1 / 3], [2 / 3]]), hours=np.array([[0.6], [0.4]]))
+    rates = {"productivity": np.array([[10], [0.0]]), "hours": np.array([[-100 / 6], [50]])}
+    totals = decompose(
+        shares, rates, {"productivity": np.array([[4], [1.0]]), "hours": np.array([[-5], [10.0]])}
+    ).totals
     expected = {
         "productivity_growth": 100 * (235 / 110 / 1.8 - 1),
         "within_norm": 4 / 3 + 2 / 3,
@@ -36,6 +40,7 @@ def test_two_sectors_by_hand():
         "hours_norm": -3 + 4,
         "hours_gap": 9,
         "value_added_growth": 100 * 55 / 180,
+        "growth_gap": 100 * (235 - 60 * 1.04 * 0.95 - 120 * 1.01 * 1.1) / 180,
     }
     assert {name: totals[name].item() for name in expected} == pytest.approx(expected)
 
@@ -56,6 +61,41 @@ def test_sectors_share_out_the_shortfall_of_the_countries_that_lag(ragged):
         shares = values_of(table, f"{measure}_shortfall_share", "country", "variable").groupby("country").sum()
         assert list(shares.index) == list(mean.index[mean < -0.1]) != []
         np.testing.assert_allclose(shares, 100)
+
+
+@pytest.mark.parametrize("method", ["em", "bayesian"])
+def test_hours_that_add_no_output_leave_the_growth_gap_alone(method):
+    path = np.exp(np.random.default_rng(1).normal(0.09, 0.05, 20).cumsum())
+    padded = edited(small_panel(), lambda values: values * np.column_stack([np.ones(20), path]), "XAE", "business")
+    before, after = (fit(data, out_of_sample=["XAE"], method=method).table() for data in (small_panel(), padded))
+    for keys in (["country", "period"], ["country", "period", "variable"]):
+        np.testing.assert_allclose(*(values_of(table, "growth_gap", *keys) for table in (before, after)), atol=1e-10)
+    assert (values_of(after, "mean_within_gap", "country") - values_of(before, "mean_within_gap", "country"))[
+        "XAE"
+    ] < -1
+
+
+def test_means_carry_the_years_behind_them():
+    data = edited(small_panel(), setting(slice(6), slice(None), np.nan), "XAB")
+    table = fit(edited(data, setting(12, slice(None), np.nan), "XAC"), average_over="1995-2009").table()
+    means = table[table["quantity"].str.match("mean_|.*_shortfall_share")]
+    assert set(zip(means["country"], means["span"], strict=True)) == {
+        *((country, "1995-2009") for country in ("XAA", "XAD", "XAE")),
+        ("XAB", "1997-2009"),
+        ("XAC", "1995-2001, 2004-2009"),
+    }
+
+
+def test_em_stores_no_band():
+    assert {"sd", "q05", "q95"}.isdisjoint(fit(small_panel()).table().dropna(axis="columns", how="all"))
+
+
+def test_the_within_gap_is_never_shown_without_between(ragged):
+    shown = [set(view.quantities) for view in ragged.views]
+    for prefix in ("", "mean_"):
+        places = [n for n, quantities in enumerate(shown) if f"{prefix}within_gap" in quantities]
+        assert places
+        assert all(f"{prefix}between" in shown[n] | shown[n + 1] for n in places)
 
 
 def test_a_planted_lag_is_found_in_its_country_and_sector():

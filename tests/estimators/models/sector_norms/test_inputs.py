@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -140,3 +141,20 @@ def test_a_year_that_every_country_lacks_still_has_norms():
 def test_building_an_anchor_unasked_is_a_warning():
     assert "warning: EA is not among the countries" in messages(fit(small_panel(), anchor="EA"))
     assert "info: the anchor is built" in messages(fit(small_panel()))
+
+
+@pytest.mark.parametrize(
+    ("anchor", "out_of_sample", "named"),
+    [("EA", ["IRL", "GBR"], "IRL"), ("EA", ["GBR"], None), ("OECD", ["GBR"], "GBR"), ("DEU", ["IRL"], None)],
+)
+def test_an_aggregate_anchor_that_lets_a_country_back_in_is_a_warning(anchor, out_of_sample, named):
+    data = small_panel((anchor, "IRL", "GBR", "FRA", "ITA"), years=10)
+    found = messages(fit(data, anchor=anchor, out_of_sample=out_of_sample))
+    assert re.findall("warning: 'out_of_sample' does not take (.*?) out of", found) == ([named] if named else [])
+
+
+def test_what_the_bayesian_method_cannot_use_is_refused():
+    assert "'em' has no effect" in problems(small_panel(), method="bayesian", em={"starts": 1})
+    data = edited(small_panel(), lambda values: None, "XAA", "trade")
+    assert "in sector trade, the anchor has no year" in problems(data, method="bayesian", anchor="XAA")
+    assert problems(data, anchor="XAA") == problems(data, method="bayesian", anchor="built") == ""

@@ -27,7 +27,7 @@ analyses:
       anchor: built
       em: {starts: 1}
 """
-EURO = "analyses.euro_sectors"
+EURO, LEAD = "analyses.euro_sectors", "analyses.euro_sector_gaps"
 
 
 def notes_of(run, country):
@@ -36,22 +36,38 @@ def notes_of(run, country):
 
 
 def test_euro_sectors(shared, tmp_path):
-    run = run_inline("euro-sectors", tmp_path, f"{EURO}.options.em.starts=1", data_dir=shared / "data")
-    table, across = run.table("estimates"), run.table("cross_country")
+    """The lead analysis with the built anchor, and the replication."""
+    changes = (
+        f"{LEAD}.variants={{full: {{}}}}",
+        f"{EURO}.variants={{paper_anchor: {{options: {{anchor: EA}}}}}}",
+        f"{EURO}.options.em.starts=1",
+    )
+    run = run_inline("euro-sectors", tmp_path, *changes, data_dir=shared / "data")
+    lead, table = (run.table("estimates", analysis=[name]) for name in ("euro_sector_gaps", "euro_sectors"))
+    across = run.table("cross_country", analysis=["euro_sectors"])
     assert run.status == "done"
     assert worst_discrepancy(table) < 1e-10
+    assert "does not take IRL, MLT out of the anchor EA" in notes_of(run, "")
     assert "no values of 'hours_ths'" in notes_of(run, "BEL")
     assert "no totals" in notes_of(run, "MLT")
     assert "MLT" in values_of(table, "sector_hours_gap", "country", "variable", "period")
 
     lag = across[(across["quantity"] == "mean_within_gap") & across["variable"].isna()].squeeze()
-    assert (lag["n_countries"], lag["missing"]) == (17, "BEL")
+    assert (lag["n_countries"], lag["missing"], lag["span"]) == (17, "BEL", "2001-2021")
     gaps = values_of(table, "mean_within_gap", "country")
     assert gaps["ITA"] < -0.3 < gaps["EA"] < 0.3 < gaps["IRL"]
 
+    # Greece's trend growth is 1.17 points below the euro area's. Its real estate adds hours, and loses no output.
+    assert values_of(table, "mean_growth_gap", "country")["GRC"] == pytest.approx(-1.17, abs=0.1)
+    assert abs(values_of(table, "growth_shortfall_share", "country", "variable")["GRC", "L"]) < 3
+    chances = values_of(lead, "growth_lag_probability", "country")
+    assert list(chances.index[chances > 0.9]) == ["ITA"]
+    assert values_of(lead, "mean_observed_gap", "country")["GRC"] == pytest.approx(-1.17, abs=0.2)
+
 
 def test_the_search_finds_a_higher_maximum_than_plain_em_on_eurostat(shared):
-    (fit,) = make_plan("euro-sectors", str(shared / "data")).fits
+    fits = make_plan("euro-sectors", str(shared / "data")).fits
+    (fit,) = (fit for fit in fits if (fit.analysis, fit.variant) == ("euro_sectors", "paper_anchor"))
     panel = norm_panels(trend_panel(build_panel(fit.data, fit.options), 11))["productivity"]
     searched, plain = (fit_components(*panel, Em(starts=starts), np.random.default_rng(0)) for starts in (2, 1))
     assert searched.log_likelihood[-1] > plain.log_likelihood[-1] + 1
