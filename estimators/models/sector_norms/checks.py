@@ -140,7 +140,8 @@ def _unfit_for_bayesian(panel: SectorPanel, options: Options) -> list[str]:
     if options.em != Em():
         problems.append("option 'em' has no effect with 'method: bayesian'. Remove it, or set 'method: em'.")
     known = ~np.isnan(np.diff(panel.hours))
-    unmatched = known.any(axis=2) & ~(known & known[members_of(panel)].any(axis=0)).any(axis=2)
+    in_common = known & known[members_of(panel)].any(axis=0)
+    unmatched = np.asarray(known.any(axis=2) & ~in_common.any(axis=2))
     for s in np.flatnonzero(unmatched.any(axis=0)):
         countries = ", ".join(np.array(panel.countries)[unmatched[:, s]])
         problems.append(

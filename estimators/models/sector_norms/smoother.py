@@ -1,4 +1,4 @@
-"""The posterior of trend growth in a few series that shape a drift, with every variance integrated on a grid.
+"""The posterior of trend growth in a few series that share a drift, with every variance integrated on a grid.
 
     growth[t] = trend[t] + noise[t],    trend[t] = trend[t-1] + N(0, drift²)
 

@@ -43,6 +43,8 @@ def views(sectors: Sequence[str], options: Options) -> list[View]:
             "table",
             ["growth_shortfall_share"],
             "per cent; below zero, the sector beats its norm",
+            caption="A share is no surer than the lag that it divides.",
+            lead=True,
         ),
         View("The probability that a sector lags its norm", "table", ["growth_lag_probability"], where=by_sector),
         *(
