@@ -11,11 +11,6 @@ from estimators.results import Note
 _EURO_AREA = "AUT BEL BGR CYP DEU ESP EST FIN FRA GRC HRV IRL ITA LTU LUX LVA MLT NLD PRT SVK SVN"
 
 
-def members_of(panel: SectorPanel) -> Array:
-    """Marks (country,) the rows that the anchor is made of."""
-    return panel.in_sample if panel.anchor is None else np.arange(len(panel.countries)) == panel.anchor
-
-
 def build_anchor(rates: Array, hours: Array) -> Array:
     """Growth (sector, year) of the countries together: their `rates`, weighted by the previous year's `hours`.
 

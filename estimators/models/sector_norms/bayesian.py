@@ -20,7 +20,7 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.data import Array, Arrays
-from estimators.models.sector_norms.anchor import build_anchor, members_of
+from estimators.models.sector_norms.anchor import build_anchor
 from estimators.models.sector_norms.decomposition import Shares, shares_of
 from estimators.models.sector_norms.panel import SectorPanel
 from estimators.models.sector_norms.smoother import draw_trends
@@ -48,9 +48,8 @@ class Posterior:
         self._shares = shares_of(trends)
         rates = _Rates(*(100 * np.diff(np.log(levels)) for levels in (panel.value_added, panel.hours)))
 
-        members = members_of(panel)
-        anchor = _Rates(*(build_anchor(values[members], trends.hours[members]) for values in rates))
-        anchor_shares = Shares(*(build_anchor(values[members], trends.hours[members]) for values in self._shares))
+        anchor = _Rates(*(_of_anchor(values, trends) for values in rates))
+        anchor_shares = Shares(*(_of_anchor(values, trends) for values in self._shares))
         self._less_anchor = _Rates(rates.value_added - anchor.value_added, rates.hours - anchor.hours)
         self._norms = _draw_economy(anchor, anchor_shares, draws, rng)
         self.norms = _in_per_cent(self._norms)
@@ -73,6 +72,12 @@ class Posterior:
                     c,
                     _in_per_cent(_Rates(self._norms.value_added + gaps.value_added, self._norms.hours + gaps.hours)),
                 )
+
+
+def _of_anchor(values: Array, trends: SectorPanel) -> Array:
+    if trends.anchor is None:
+        return build_anchor(values[trends.in_sample], trends.hours[trends.in_sample])
+    return values[trends.anchor]
 
 
 def _in_per_cent(rates: _Rates) -> Arrays:

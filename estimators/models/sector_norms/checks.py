@@ -3,7 +3,6 @@
 import numpy as np
 
 from estimators.data import Array, Data
-from estimators.models.sector_norms.anchor import members_of
 from estimators.models.sector_norms.options import BUILT, Em, Options
 from estimators.models.sector_norms.panel import (
     MIN_GROWTH_RATES,
@@ -140,7 +139,7 @@ def _unfit_for_bayesian(panel: SectorPanel, options: Options) -> list[str]:
     if options.em != Em():
         problems.append("option 'em' has no effect with 'method: bayesian'. Remove it, or set 'method: em'.")
     known = ~np.isnan(np.diff(panel.hours))
-    in_common = known & known[members_of(panel)].any(axis=0)
+    in_common = known & (known[panel.in_sample].any(axis=0) if panel.anchor is None else known[panel.anchor])
     unmatched = np.asarray(known.any(axis=2) & ~in_common.any(axis=2))
     for s in np.flatnonzero(unmatched.any(axis=0)):
         countries = ", ".join(np.array(panel.countries)[unmatched[:, s]])

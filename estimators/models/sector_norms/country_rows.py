@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.data import Array, Arrays
 from estimators.models.sector_norms.decomposition import Decomposition, Shares, coverage, decompose, shares_of
-from estimators.models.sector_norms.options import Options
+from estimators.models.sector_norms.options import SURE_LAG, Options
 from estimators.models.sector_norms.panel import SectorPanel, describe_years
 from estimators.periods import parse_window
 from estimators.results import Labels, Result
@@ -68,16 +68,21 @@ class CountryRows:
             total = np.nansum(means, axis=-1)
             self._add(f"mean_{name}", total, headline=True, country=countries, span=span)
             self._add(f"mean_{name}", means, country=countries, variable=sectors, span=span)
-            if name not in _GAPS:
-                continue
-            lag = total.mean(axis=0)
-            shares = 100 * means.mean(axis=0) / np.where(lag < -self._options.min_shortfall, lag, np.nan)[:, None]
-            add_point = self._result.add_point
-            add_point(f"{_GAPS[name]}_shortfall_share", shares, country=countries, variable=sectors, span=span)
-            if self._options.method == "bayesian":
-                probability = f"{_GAPS[name]}_lag_probability"
-                add_point(probability, _chance_below_zero(total), country=countries, span=span)
-                add_point(probability, _chance_below_zero(means), country=countries, variable=sectors, span=span)
+            if name in _GAPS:
+                self._add_lags(_GAPS[name], total, means, countries, span)
+
+    def _add_lags(self, measure: str, total: Array, means: Array, countries: list[str], span: str) -> None:
+        """From draws of a mean gap, `total` (draw, country), and of the sectors' parts of it."""
+        add_point, sectors = self._result.add_point, self._panel.sectors
+        gap = total.mean(axis=0)
+        lagging = gap < -self._options.min_shortfall
+        if self._options.method == "bayesian":
+            name, chance = f"{measure}_lag_probability", _chance_below_zero(total)
+            add_point(name, chance, country=countries, span=span)
+            add_point(name, _chance_below_zero(means), country=countries, variable=sectors, span=span)
+            lagging &= chance >= SURE_LAG
+        shares = 100 * means.mean(axis=0) / np.where(lagging, gap, np.nan)[:, None]
+        add_point(f"{measure}_shortfall_share", shares, country=countries, variable=sectors, span=span)
 
     def _add(self, quantity: str, draws: Array, *, headline: bool = False, **keys: Labels) -> None:
         if self._options.method == "bayesian":

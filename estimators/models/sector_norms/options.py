@@ -8,6 +8,7 @@ from estimators.periods import WindowText
 from estimators.settings import Settings
 
 BUILT = "built"
+SURE_LAG = 0.9  # the least probability of a lag that is shared out: shares of what may be zero mean nothing
 
 
 def _codes(value: Any) -> Any:

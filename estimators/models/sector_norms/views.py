@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.models.sector_norms.options import Options
+from estimators.models.sector_norms.options import SURE_LAG, Options
 from estimators.results import View
 
 _POINTS, _PER_CENT = "percentage points a year", "per cent a year"
@@ -37,14 +37,24 @@ def views(sectors: Sequence[str], options: Options) -> list[View]:
         View(
             "Mean growth gap", "ranking", ["mean_growth_gap"], _POINTS, where=_WHOLE, lines=["variant"], lead=bayesian
         ),
+        View(
+            "Where the mean growth gap arises",
+            "stack",
+            ["mean_growth_gap"],
+            _POINTS,
+            where=by_sector,
+            lines=["variable"],
+            caption="The dot is the country's gap.",
+            lead=True,
+        ),
         View("Each sector's part of the mean growth gap", "table", ["mean_growth_gap"], _POINTS, where=by_sector),
         View(
             f"Each sector's share of the growth shortfall, where that is over {options.min_shortfall:g} points",
             "table",
             ["growth_shortfall_share"],
             "per cent; below zero, the sector beats its norm",
-            caption="A share is no surer than the lag that it divides.",
-            lead=True,
+            caption=f"Only for lags with a probability of at least {SURE_LAG:g}." if bayesian else "",
+            lead=bayesian,
         ),
         View("The probability that a sector lags its norm", "table", ["growth_lag_probability"], where=by_sector),
         *(

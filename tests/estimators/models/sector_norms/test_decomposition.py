@@ -59,7 +59,8 @@ def test_sectors_share_out_the_shortfall_of_the_countries_that_lag(ragged):
         mean = values_of(table, f"mean_{gap}", "country")
         np.testing.assert_allclose(mean, yearly.loc[:, "2000":"2009"].mean(axis=1), atol=1e-12)
         shares = values_of(table, f"{measure}_shortfall_share", "country", "variable").groupby("country").sum()
-        assert list(shares.index) == list(mean.index[mean < -0.1]) != []
+        doubtful = values_of(table, f"{measure}_lag_probability", "country").loc[lambda chance: chance < 0.9]
+        assert list(shares.index) == list(mean.index[mean < -0.1].difference(doubtful.index)) != []
         np.testing.assert_allclose(shares, 100)
 
 
