@@ -105,7 +105,7 @@ class PeriodReader:
     def _leave_out_early_years(self, others: list[int], stamps: Stamps) -> None:
         historical = any(found.kind == "annual" and found.year <= _LATEST_HISTORICAL_START for found in stamps.values())
         for n in others:
-            if historical and re.fullmatch(r"\d{1,3}|-\d+", self.labels[n]):
+            if historical and re.fullmatch(r"(\d{1,3}|-\d+)(\.0)?", self.labels[n]):
                 continue
             if not stamps and self.labels[n].isdigit():
                 raise self._refusal(n, "is not a period. If it counts the rows, give the first, as in 'start: 1995Q1'")
@@ -216,7 +216,7 @@ class PeriodReader:
         quarters = sorted({4 * found.year + found.part - 1 for found in stamps.values()})
         restarts = 4 in parts and quarters[0] // 4 < quarters[-1] // 4
         unbroken = restarts and 2 < len(quarters) == quarters[-1] - quarters[0] + 1
-        written_as_months = all(re.fullmatch(r"\d{4}-?\d\d", self.labels[n]) for n in stamps)
+        written_as_months = all(re.fullmatch(r"\d{4}-?\d\d(\.0)?", self.labels[n]) for n in stamps)
         if max(parts) > 4 or self._declared == 12 or (written_as_months and 2 not in parts and not unbroken):
             return _as_days(stamps)
         if self._declared == 4 or restarts:

@@ -63,7 +63,7 @@ _FORMS: list[tuple[Kind, re.Pattern[str]]] = [
         ("dotted", r"(?P<day>\d\d?)\. ?(?P<part>\d\d?)\. ?{year}{time}"),
         ("either_order", r"(?P<day>\d\d?)[-/](?P<part>\d\d?)[-/]{year}{time}"),
         ("numbered", r"{year}[-:./_ ]{month}"),
-        ("numbered", r"(?P<year>[12]\d{{3}})(?P<part>0[1-9]|1[0-2])"),
+        ("numbered", r"(?P<year>[12]\d{{3}})(?P<part>0[1-9]|1[0-2])(?:\.0)?"),
         ("numbered", r"{month}[-/]{year}"),
         ("serial", r"(?P<year>\d{{5}}|(?:69|7[0-4])\d{{4}})(?:[.,]0+)?"),
         ("average", r"{year}{gap}(?:M13|Q05|S03|A01|ANNUAL(?: AVERAGE| AVG)?|AVERAGE|AVG|YEAR|TOTAL)\.?"),

@@ -107,10 +107,10 @@ def _other_names(survey: Survey) -> Iterator[list[str]]:
     uses = Counter(titles[n] for n in survey.numeric)
     unclear = [not title or uses[title] > 1 for title in titles]
     repeats = any(count > 1 for title, count in uses.items() if title)
-    if repeats or describes(titles[side]):
-        rows = [*survey.below, *reversed(survey.above)]
+    if repeats or describes(titles[side]) or not any(uses):
+        rows = [row for row in (*survey.below, *reversed(survey.above)) if not Cells.of(row).numeric().any()]
         yield from (row for row in rows if identifies(row[side]))
-        yield from (row for row in rows if not describes(row[side]) and not Cells.of(row).numeric().any())
+        yield from (row for row in rows if not describes(row[side]))
     completions = [[filled_rightwards(titles), row] for row in survey.below[:1]]
     if repeats:
         completions += [[filled_rightwards(row), titles] for row in survey.above[-1:]]

@@ -1,5 +1,6 @@
 """Tables without dates, whose rows are consecutive periods from `start`."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -38,6 +39,11 @@ def with_periods(grid: Grid, header: int, reading: Reading) -> Grid:
     for n in countries[:1]:
         is_data |= grid.columns[n].filled & (_count(grid, _holds_something) == 1) & (_count(grid, _filled) > 1)
     rows = np.flatnonzero(is_data[1:]) + 1
+    if re.fullmatch(r"[-–—]+", "".join(grid.row(rows[0]))):
+        raise RefusedError(
+            f"{grid.place(rows[0])}: its dashes may be units, or a first period without values. "
+            "Remove the row, or write NaN in its cells."
+        )
     steps = _steps(grid, rows)
     if countries:
         steps -= pd.Series(steps).groupby(grid.columns[countries[0]].codes[rows]).transform("min").to_numpy()

@@ -70,6 +70,7 @@ def test_each_way_out_leads_out(tmp_path, text, counts):
         ("year~x / 2001~1 / 2002~2", {}, "has only one column"),
         ("year,x / 2001,1 / 2002,2", {"start": 2002}, "is the file's own first period, but 'start' is 2002"),
         ("a,b / 1,2 /  / 3,4", {"start": 2002}, "row 3: it has no values"),
+        ("a,b / -,- / 3,4", {"start": 2002}, "row 2: its dashes may be units"),
         ("period,x / 2001H1,1 / 2001H2,2", {}, "is a half-year"),
         ("period,x / 199,1 / 1995,2", {}, "'199' is not a period"),
     ],

@@ -108,6 +108,7 @@ SHAPES = {
         "ZZZ",
         QUARTERS,
     ),
+    "names above the header": ("Libellé,a,Codes / idBank,001, / Période,,x / 2001,1,A / 2002,2,A", "a", "ZZZ", YEARS),
     "flags under one heading": ("year,a,Flag,b,Flag / 2001,1,p,3,p / 2002,2,,4,p", "a|b", "ZZZ", YEARS),
     "headings over two rows": (
         ",GDP,,CPI, / year,up,down,up,down / 2001,1,3,5,7 / 2002,2,4,6,8",
