@@ -124,10 +124,11 @@ def _load_file(location: str, source: Source) -> Loaded:
 def _load_live(address: str, name: str, source: Source, context: Context) -> Loaded:
     table, record = context.vintages.read(address, lambda content: _table(content, name, source))
     panel = Panel.from_table(table, name, source)
+    warnings = (*context.vintages.warnings(address), *panel.warnings)
     if not context.vintages.offline:
-        return Loaded(panel, dict(record), warnings=panel.warnings)
+        return Loaded(panel, dict(record), warnings=warnings)
     stale = f"{name} was not refreshed (--offline). This is its vintage of {vintage_date(record)}."
-    return Loaded(panel, dict(record) | {"offline": True}, warnings=(stale, *panel.warnings))
+    return Loaded(panel, dict(record) | {"offline": True}, warnings=(stale, *warnings))
 
 
 def _table(content: bytes, name: str, source: Source) -> Table:

@@ -87,7 +87,7 @@ def parting_labels(table: Table, naming: list[int]) -> list[int]:
             ):
                 chosen.append(n)
                 groups = finer
-    return chosen
+    return sorted(chosen)
 
 
 def _split(groups: Array, labels: Labels) -> Array:

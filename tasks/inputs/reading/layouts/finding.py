@@ -88,7 +88,9 @@ def _diagnosis(grid: Grid | None, name: str) -> RefusedError:
     if (row := names_row(grid)) is None:
         if len(top) == 1 and grid.separator:
             return RefusedError(f"{name} has only one column. Separate its cells by commas, semicolons or tabs.")
-        return RefusedError(f"{name} has no row of names above rows of numbers. Add one, or check that it is the data.")
+        return RefusedError(
+            f"{name} has no column or row of periods, and is mostly text. If a column holds periods, name it 'period'."
+        )
     below = grid.head[row + 1 :]
     cell = below[min(1, len(below) - 1)][0]
     if re.search(r"\d", cell) and not re.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?", cell):

@@ -4,7 +4,7 @@ Their columns are laid end to end, which makes a table with one value a row.
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -103,11 +103,18 @@ def _whole(years: Cells) -> list[str]:
 
 
 def _make_a_year(titles: list[str], *, alone: bool) -> bool:
-    """M1, M2 and M3 are money, so only months by name may fall short of a whole year."""
-    found = Counter((part.kind, part.part) for title in titles if (part := part_of_year(title)))
-    counts = Counter(kind for kind, _ in found)
-    whole = counts["quarterly"] == 4 or counts["monthly"] == 12 or counts["date"] >= (3 if alone else 12)
-    return whole and all(count == 1 for (kind, _), count in found.items() if kind != "average")
+    """M1, M2 and M3 are money, so only months by name may fall short of a whole year.
+
+    Months that run from July to June lie in two years, and the table does not say which.
+    """
+    numbers = defaultdict(list)
+    for part in filter(None, map(part_of_year, titles)):
+        numbers[part.kind].append(part.part)
+    whole = (
+        len(numbers["quarterly"]) == 4 or len(numbers["monthly"]) == 12 or len(numbers["date"]) >= (3 if alone else 12)
+    )
+    runs = (numbers[kind] for kind in ("quarterly", "monthly", "date"))
+    return whole and all(run in (sorted(set(run)), sorted(set(run), reverse=True)) for run in runs)
 
 
 def _period_columns(survey: Survey) -> list[int]:

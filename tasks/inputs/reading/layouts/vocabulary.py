@@ -18,8 +18,8 @@ _NAMES = {
     "variable": "variable variable_code variable_name series series_code series_id series_name indicator_code "
     "indicator indicator_name",
     "value": "obs_value value values",
-    "month": "month monat mois mes mese maand",
-    "quarter": "quarter qtr q period quartal trimestre kwartaal",
+    "month": "month month_name month_num month_number monat mois mes mese maand",
+    "quarter": "quarter qtr q period quarter_num quarter_number quartal trimestre kwartaal",
 }
 
 # The first cells of the rows that stand between a header and its data.

@@ -71,6 +71,7 @@ SHAPES = {
         "2001M01 2001M02 2001M03 2002M01 2002M02",
     ),
     "money is no month": ("year,M1,M2,M3 / 2001,1,3,5 / 2002,2,4,6", "M1|M2|M3", "ZZZ", YEARS),
+    "months of two years": ("year,Nov,Dec,Jan / 2001,1,3,5 / 2002,2,4,6", "Nov|Dec|Jan", "ZZZ", YEARS),
     "quintiles": ("year,Q1,Q2,Q3,Q4,Q5 / 2001,1,3,5,7,9 / 2002,2,4,6,8,10", "Q1|Q2|Q3|Q4|Q5", "ZZZ", YEARS),
     "month names": ("Jahr,Monat,x / 2001,Dezember,1 / 2002,Januar,2", "x", "ZZZ", "2001M12 2002M01"),
     "a year written once": (",,x / 2001,Q3,1 / ,Q4,2 / 2002,Q1,3", "x", "ZZZ", "2001Q3 2001Q4 2002Q1"),
