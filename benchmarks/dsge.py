@@ -21,13 +21,13 @@ from benchmarks.harness import report, side_by_side
 from estimators import chains
 from estimators.contract import Model, TextFile
 from estimators.data import Data, Sample
-from estimators.dynare.reader import read
+from estimators.dynare.script import run_script
 from estimators.models.dsge.estimator import Dsge
 from estimators.models.dsge.options import Options
 from estimators.periods import Period
 from estimators.schedule import Mcmc
 from estimators.structural.dynamics import solve_all
-from estimators.structural.loading import load_program
+from estimators.structural.loading import load
 
 # The model, its periods, Dynare's draws, and the speed-up wanted.
 CASES = [("new_keynesian", 150, 200, 150), ("smets_wouters2007", 230, 60, 50)]
@@ -56,8 +56,8 @@ end;
 
 
 def simulated(options: Options, periods: int) -> Data:
-    names = tuple(read(options.model.text).observed)
-    program, rng = load_program(options, names), np.random.default_rng(0)
+    names = tuple(run_script(options.model.text)[0].observed)
+    program, rng = load(options, names).program, np.random.default_rng(0)
     equations, solutions = program.equations, solve_all(program.equations, program.initial[None])
     path = rng.standard_normal((200 + periods, len(program.shocks))) @ solutions.impact[0].T
     for t in range(1, len(path)):
@@ -91,7 +91,7 @@ def compare(name: str, periods: int, dynare_draws: int, target: float) -> None:
     file = Path(manifests.__file__).parent / "models" / f"{name}.mod"
     estimator, options = Dsge(), Options(model=TextFile(name=file.name, text=file.read_text()), starts=1)
     began = time.process_time()
-    load_program(options, tuple(read(options.model.text).observed))
+    load(options, tuple(run_script(options.model.text)[0].observed))
     report(f"{name}: reading, differentiating and checking the file", time.process_time() - began, "s")
 
     began, data = time.process_time(), simulated(options, periods)

@@ -9,14 +9,17 @@ Each call may run in another process than the last, so all that passes between t
 or text), and all randomness comes from the generator passed in.
 """
 
+import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Generic, Literal, TypeVar
 
 from numpy.random import Generator
+from pydantic import Field, field_serializer
 
 from estimators.data import Arrays, Data
+from estimators.periods import Period
 from estimators.results import Result
 from estimators.schedule import Mcmc, Schedule
 from estimators.settings import Settings
@@ -33,6 +36,31 @@ class TextFile(Settings):
 
     name: str
     text: str
+    files: dict[str, bytes] = Field(default_factory=dict, repr=False)  # those beside it that it reads, by their paths
+
+    @field_serializer("files", when_used="json")
+    def _as_digests(self, files: dict[str, bytes]) -> dict[str, str]:
+        return {path: hashlib.sha256(content).hexdigest() for path, content in files.items()}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a fit's options say about its data. The manifest wins wherever it speaks."""
+
+    series: tuple[str, ...] = ()  # columns to take as they are, unless 'series' gives an expression
+    skip: int = 0  # first periods of the source to leave out, unless there is a 'sample'
+    periods: int | None = None  # how many to keep after those
+    brings_data: bool = False  # whether to ask `own_data`
+    needs_data: bool = True
+
+
+@dataclass(frozen=True)
+class OwnData:
+    """Series that come with the options. `start` is None if they have no dates."""
+
+    name: str
+    columns: Arrays
+    start: Period | None
 
 
 @dataclass(frozen=True)
@@ -70,6 +98,21 @@ class Estimator(ABC, Generic[OptionsT]):
     def extra_series(self, options: OptionsT) -> dict[str, str]:
         """Series that the options define, as name and expression. They follow the manifest's series in each sample."""
         return {}
+
+    def files_read(self, options: OptionsT, fetch: Callable[[str], bytes | None]) -> dict[str, bytes]:
+        """The `files` of a `TextFile` option. `fetch` gives the content at a path below its folder, if there is any."""
+        return {}
+
+    def inputs(self, options: OptionsT) -> Inputs:
+        return Inputs()
+
+    def own_data(self, options: OptionsT) -> OwnData:
+        """The data for an analysis that names no source."""
+        raise NotImplementedError
+
+    def unheeded(self, data: Data, options: OptionsT) -> list[str]:
+        """What the user asked for, and the fit does not do. Python warns of these, and the fit's notes repeat them."""
+        return []
 
     def variants(self, options: OptionsT) -> dict[str, OptionsT]:
         """Split one set of options into separately fitted variants, such as the points of a grid."""

@@ -19,6 +19,8 @@ from macrofleet.results import Run
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tasks.planning.plan import Plan
+
 DEFAULT_STORE = "macrofleet-store"
 
 
@@ -55,6 +57,7 @@ def run(
     opened = Store(store)
     assignments = [f"{key}={json.dumps(value, default=str, ensure_ascii=False)}" for key, value in (set or {}).items()]
     plan = make_plan(manifest, None if data_dir is None else str(data_dir), assignments, opened, offline, frames=data)
+    _warn_of_unheeded(plan)
     with progress_display() if progress else nullcontext(lambda _: None) as watch:
         finished = run_plan(plan, opened, partial(open_executor, executor, workers, address=address), watch, full=full)
     if report:
@@ -74,8 +77,8 @@ def open_run(run: str = "latest", *, store: str | Path = DEFAULT_STORE) -> Run:
 @own_packages()
 def fit(
     estimator: str,
-    data: pd.DataFrame,
-    series: Mapping[str, str] | Sequence[str],
+    data: pd.DataFrame | None = None,
+    series: Mapping[str, str] | Sequence[str] = (),
     *,
     options: Mapping[str, Any] | None = None,
     mcmc: Mapping[str, Any] | None = None,
@@ -86,7 +89,8 @@ def fit(
 ) -> Run:
     """Fit one estimator in this process, with no Ray and no store to name.
 
-    `series` lists columns of `data`, or maps names to expressions. The other arguments are the keys of an analysis in a
+    `series` lists columns of `data`, or maps names to expressions. A model file may need neither.
+    The other arguments are the keys of an analysis in a
     manifest, and give the same numbers. Results sit in a scratch folder that goes when the returned `Run` does. Raises
     `RuntimeError` if no fit succeeds.
     """
@@ -105,13 +109,22 @@ def fit(
         "sample": sample or {},
         "exclude": exclude,
     }
-    plan = make_plan({"name": "fit", "seed": seed, "analyses": {estimator: analysis}}, frames={"data": data})
+    frames = {} if data is None else {"data": data}
+    analysis |= {"data": "data"} if frames else {}
+    plan = make_plan({"name": "fit", "seed": seed, "analyses": {estimator: analysis}}, frames=frames)
+    _warn_of_unheeded(plan)
     store = Store(tempfile.mkdtemp(prefix="macrofleet-"))
     weakref.finalize(store, shutil.rmtree, store.location, ignore_errors=True)
     result = Run(run_plan(plan, store, partial(open_executor, "inline", None), lambda _: None))
     if result.status == "failed" and result.estimates.empty and result.tests.empty:
         raise RuntimeError(_trouble(result))
     return _warn_of_trouble(result)
+
+
+def _warn_of_unheeded(plan: Plan) -> None:
+    found = ((fit.analysis, message) for fit in plan.fits for message in fit.estimator.unheeded(fit.data, fit.options))
+    for analysis, message in dict.fromkeys(found):
+        warnings.warn(f"{analysis}: {message}", RuntimeWarning, stacklevel=4)
 
 
 def _trouble(result: Run) -> str:

@@ -8,10 +8,10 @@ import typer
 
 from macrofleet import RefusedError
 from macrofleet._packages import own_packages
-from macrofleet.commands import inputs, operating, results, running
+from macrofleet.commands import inputs, model, operating, results, running
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (*running.COMMANDS, *results.COMMANDS, *inputs.COMMANDS, *operating.COMMANDS):
+for command in (*running.COMMANDS, *results.COMMANDS, *inputs.COMMANDS, *model.COMMANDS, *operating.COMMANDS):
     app.command()(command)
 
 

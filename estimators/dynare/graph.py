@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.special import erf
 
 from estimators.kernels.tape import ADD, ATAN, COS, DIVIDE, ERF, EXP, LESS, LOG, MULTIPLY, POWER, SIN, SUBTRACT
 
 NUMBER, SYMBOL = -1, -2
 
-_ARITHMETIC: dict[int, Callable[[Any, Any], Any]] = {
+ARITHMETIC: dict[int, Callable[[Any, Any], Any]] = {
     ADD: np.add,
     SUBTRACT: np.subtract,
     MULTIPLY: np.multiply,
@@ -26,7 +27,7 @@ _ARITHMETIC: dict[int, Callable[[Any, Any], Any]] = {
     SIN: lambda a, _: np.sin(a),
     COS: lambda a, _: np.cos(a),
     ATAN: lambda a, _: np.arctan(a),
-    ERF: lambda a, _: math.erf(a),
+    ERF: lambda a, _: erf(a),
 }
 
 # The derivative of a term t = operation(a, b) with respect to each operand.
@@ -49,7 +50,7 @@ _PARTIALS: dict[int, Callable[["Term", "Term", "Term"], tuple["Term | float", ..
 def calculate(operation: int, a: float, b: float) -> float:
     """One instruction of a tape, uncompiled. As there, a result that is undefined is NaN or infinite."""
     with np.errstate(all="ignore"):
-        return float(_ARITHMETIC[operation](a, b))
+        return float(ARITHMETIC[operation](a, b))
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
@@ -90,6 +91,9 @@ class Term:
 
     def __neg__(self) -> "Term":
         return self * -1
+
+    def __pos__(self) -> "Term":
+        return self
 
     def __radd__(self, other: float) -> "Term":
         return self + other

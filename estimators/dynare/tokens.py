@@ -1,9 +1,10 @@
 """Cutting a model file into words, each of which remembers its line."""
 
 import re
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from estimators.contract import EstimationError
 
@@ -19,6 +20,20 @@ _TOKEN = re.compile(
 )
 
 
+class Line(int):
+    """The number of a line in another file than the model's own. It prints as `12 of values.inc`."""
+
+    file: str
+
+    def __new__(cls, number: int, file: str = "") -> Self:
+        line = super().__new__(cls, number)
+        line.file = file
+        return line
+
+    def __str__(self) -> str:
+        return f"{int(self)} of {self.file}" if self.file else str(int(self))
+
+
 class ModelError(EstimationError):
     """Something is wrong with a model. `line` is where in its file, if one line is to blame."""
 
@@ -26,11 +41,17 @@ class ModelError(EstimationError):
         super().__init__(message)
         self.line = line
 
+    def located(self, file: str = "") -> str:
+        place = ", ".join(filter(None, (file, f"line {self.line}" if self.line else "")))
+        return f"{place}: {self}" if place else str(self)
+
 
 class Token(NamedTuple):
-    kind: str  # number, name, text, tex, sign or end
+    kind: str  # number, name, text, tex, sign or end; in MATLAB code also newline, words and action
     text: str
     line: int
+    spaced: bool = False  # whether white space comes before it
+    offset: int = 0
 
     @property
     def word(self) -> str:
@@ -38,31 +59,28 @@ class Token(NamedTuple):
         return self.text.lower()
 
     def __str__(self) -> str:
-        return "the end of the text" if self.kind == "end" else f"'{self.text[:40]}'"
+        return {"end": "the end of the text", "newline": "the end of the line"}.get(self.kind, f"'{self.text[:40]}'")
 
 
-class Cursor:
+class TokenStream:
     """Reads tokens from left to right, and stays on the last one, which marks the end."""
 
-    def __init__(self, text: str, line: int | None = None) -> None:
-        """Lines count from 1, unless `line` says where the whole of `text` stands."""
+    def __init__(self, tokens: Iterable[Token]) -> None:
+        self._source = iter(tokens)
         self._tokens: list[Token] = []
-        self._position, at = 0, 1
-        for match in _TOKEN.finditer(text):
-            kind, here = match.lastgroup or "", at if line is None else line
-            if kind == "unclosed":
-                raise ModelError("syntax error: this comment is never closed. End it with */.", here)
-            if kind != "blank":
-                self._tokens.append(Token(kind, match[0], here))
-            at += match[0].count("\n")
-        self._tokens.append(Token("end", "", self._tokens[-1].line if self._tokens else line or 1))
+        self.position = 0
 
     def peek(self, ahead: int = 0) -> Token:
-        return self._tokens[max(0, min(self._position + ahead, len(self._tokens) - 1))]
+        wanted = max(0, self.position + ahead)
+        while len(self._tokens) <= wanted:
+            if (token := next(self._source, None)) is None:
+                return Token("end", "", self._tokens[-1].line if self._tokens else 1)
+            self._tokens.append(token)
+        return self._tokens[wanted]
 
     def take(self) -> Token:
         token = self.peek()
-        self._position += token.kind != "end"
+        self.position += token.kind != "end"
         return token
 
     def accept(self, *words: str) -> str:
@@ -73,7 +91,7 @@ class Cursor:
         if self.accept(word):
             return
         last = self.peek(-1)
-        if word == ";" and (last.line < self.peek().line or self.peek().kind == "end"):
+        if word == ";" and (last.line != self.peek().line or self.peek().kind == "end"):
             raise ModelError(f"syntax error: ';' is missing after {last}. Add it.", last.line)
         raise self.unexpected(f"'{word}'")
 
@@ -84,12 +102,44 @@ class Cursor:
 
     def unexpected(self, wanted: str) -> ModelError:
         token = self.peek()
-        if token.text == "@":
-            return ModelError("'@' must start a line as '@#', or be '@{name}' with a name from @#define.", token.line)
         return ModelError(f"syntax error: expected {wanted}, but found {token}.", token.line)
+
+
+class Cursor(TokenStream):
+    """The tokens of Dynare's language. They are cut as they are needed, since a line of MATLAB follows other rules."""
+
+    def __init__(self, text: str, lines: Sequence[int] = ()) -> None:
+        """`lines` says where each line of `text` came from. By default they count from 1."""
+        self.text = text
+        self._starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        self._lines = lines or range(1, len(self._starts) + 1)
+        super().__init__(self._scan(0))
+
+    def line_at(self, offset: int) -> int:
+        return self._lines[min(bisect_right(self._starts, offset), len(self._lines)) - 1]
+
+    def resume_at(self, offset: int) -> None:
+        """Pass over the text from the next token up to `offset`."""
+        del self._tokens[self.position :]
+        self._source = self._scan(offset)
+
+    def _scan(self, start: int) -> Iterator[Token]:
+        spaced = False
+        for match in _TOKEN.finditer(self.text, start):
+            kind = match.lastgroup or ""
+            if kind == "unclosed":
+                message = "syntax error: this comment is never closed. End it with */."
+                raise ModelError(message, self.line_at(match.start()))
+            if kind != "blank":
+                yield Token(kind, match[0], self.line_at(match.start()), spaced, match.start())
+            spaced = kind == "blank"
+
+
+def split_lines(text: str) -> list[str]:
+    return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"))
 
 
 def nearest(name: str, choices: Iterable[str], otherwise: str) -> str:
     """The way out of an unknown name."""
-    found = get_close_matches(name[:80], list(choices), n=1, cutoff=0.7)
+    found = get_close_matches(name[:80], [choice[:80] for choice in choices], n=1, cutoff=0.7)
     return f"Did you mean '{found[0]}'?" if found else otherwise

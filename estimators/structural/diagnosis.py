@@ -2,90 +2,73 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
 from estimators.data import Array
-from estimators.dynare.graph import calculate
 from estimators.dynare.tokens import ModelError
 from estimators.kernels.rational_expectations import STABLE_BELOW
-from estimators.structural.density import NEGLIGIBLE, STEADY_WITHIN, Equations
+from estimators.structural.density import NEGLIGIBLE, STATIONARY
 from estimators.structural.program import Program
+from estimators.structural.steady_state import doubts_about, matrix_of, steady_state
+
+UNIT_ABOVE = 1 - 1e-6  # the modulus of a unit root
+_TINY = 1e-4
+_TIED_WITHIN = 1e-9
 
 
-def anchor_at(program: Program, theta: Array) -> Equations:
-    """The equations with their steady state and solution at `theta`, from which the kernels start at any other."""
-    equations = program.equations
+class Diagnosis(NamedTuple):
+    registers: Array  # at the steady state
+    rule: Array  # (n, states + shocks)
+    roots: Array  # finite and not zero, by modulus
+    doubts: list[str]  # warnings of where another solver could find other numbers
+
+
+def diagnose(program: Program, theta: Array, start: int = STATIONARY) -> Diagnosis:
+    """`start` says how a filter would start, if there are observables."""
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         registers = steady_state(program, theta)
-        rule = decision_rule(program, registers)
-        _check_observables(program, registers, rule)
-    anchor = np.ascontiguousarray(rule[equations.forward, : len(equations.states)])
-    return equations._replace(registers=registers, anchor=anchor)
+        rule, roots = _solution(program, registers)
+        if not np.isfinite(registers[program.equations.root]).all():
+            raise ModelError("the correlations of the shocks form no covariance matrix. Move them nearer to zero.")
+        if program.observed:
+            _check_observables(program, registers, rule, start)
+    ties = [
+        f"'{kink.function}' on line {kink.line} is at its kink in the steady state, where it has no derivative. "
+        f"As in Dynare, its {'second argument counts' if kink.function in ('max', 'min') else 'slope is zero'}, "
+        "so the solution holds on one side of the kink at most."
+        for kink, register in program.kinks
+        if abs(registers[register]) < _TIED_WITHIN
+    ]
+    return Diagnosis(registers, rule, roots, list(dict.fromkeys(ties)) + doubts_about(program, registers))
 
 
-def run_slowly(equations: Equations, inputs: Array) -> Array:
-    """The registers after one pass of the tape, with `inputs` in the first of them."""
-    registers = [*inputs.tolist(), *equations.registers[len(inputs) : len(equations.registers) - len(equations.code)]]
-    for operation, a, b in equations.code.tolist():
-        registers.append(calculate(operation, registers[a], registers[b]))
-    return np.array(registers)
+def unit_root_basis(transition: Array) -> Array:
+    """Orthonormal columns that span the directions in which the state does not die out."""
+    if not len(transition):
+        return transition
+    _, vectors, count = linalg.schur(transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ABOVE)
+    return vectors[:, :count]
 
 
-def _matrix(entries: Array, registers: Array, rows: int, columns: int) -> Array:
-    matrix = np.zeros((rows, columns))
-    np.add.at(matrix, (entries[:, 0], entries[:, 1]), registers[entries[:, 2]])
-    return matrix
-
-
-def steady_state(program: Program, theta: Array) -> Array:
-    """The registers at the steady state."""
-    equations, n = program.equations, program.equations.unknowns
-    registers = run_slowly(equations, theta)
-
-    def residuals(levels: Array) -> Array:
-        return run_slowly(equations, np.r_[theta, levels])[equations.residuals]
-
-    def jacobian(levels: Array) -> Array:
-        values = _matrix(equations.static, run_slowly(equations, np.r_[theta, levels]), n, n)
-        return np.where(np.isfinite(values), values, 0.0)
-
-    def misfit(candidate: Array) -> float:
-        return float(np.nan_to_num(np.linalg.norm(candidate[equations.residuals]), nan=np.inf, posinf=np.inf))
-
-    guess = registers[len(theta) : len(theta) + n]
-    searches = (
-        lambda: optimize.root(residuals, guess, jac=jacobian, tol=1e-14, options={"maxfev": 500}),
-        lambda: optimize.least_squares(residuals, guess, jacobian, ftol=1e-15, xtol=1e-15, gtol=1e-15, max_nfev=500),
-    )
-    for search in searches if n and np.isfinite(guess).all() else ():
-        if 1e-10 < misfit(registers) < 1e100:
-            registers = min(registers, run_slowly(equations, np.r_[theta, search().x]), key=misfit)
-    if misfit(registers) <= STEADY_WITHIN:
-        return registers
-    errors = registers[equations.residuals]
-    order = np.argsort(-np.nan_to_num(np.abs(errors), nan=np.inf), kind="stable")
-    worst = [(program.file.equations[row], errors[row]) for row in order[:3] if not abs(errors[row]) < 1e-9]
-    details = "; ".join(f"{at} is off by {by:.3g}" if np.isfinite(by) else f"{at} is undefined" for at, by in worst)
-    if n:
-        advice = "Give better guesses in 'initval' (a variable left out starts at 0), or write a 'steady_state_model'."
-        raise ModelError(f"no steady state was found: {details}. {advice}", worst[0][0].line)
-    advice = "Correct the block or the equation. A variable that the block leaves out counts as 0."
-    raise ModelError(f"'steady_state_model' gives no steady state: {details}. {advice}", worst[0][0].line)
-
-
-def decision_rule(program: Program, registers: Array) -> Array:
-    """The rule (n, states + shocks), from the ordered QZ decomposition of the system in (s_{t-1}, y_t)."""
+def _solution(program: Program, registers: Array) -> tuple[Array, Array]:
+    """The rule (n, states + shocks) and the roots, by an ordered QZ decomposition of the system in (s_{t-1}, y_t)."""
     equations, names = program.equations, program.variables
     states, forward, n, shocks = equations.states, equations.forward, len(names), len(program.shocks)
     ns = len(states)
-    matrix = _matrix(equations.dynamic, registers, n, n + ns + shocks + len(forward))
+    matrix = matrix_of(equations.dynamic, registers, n, n + ns + shocks + len(forward))
     for row in np.flatnonzero(~np.isfinite(matrix).all(axis=1)):
         at = program.file.equations[row]
         raise ModelError(f"{at} has no finite derivative at the steady state. Look for a power or log of 0.", at.line)
     matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
     current, lagged, impact, led = np.split(matrix, np.cumsum([n, ns, shocks]), axis=1)
+    sizes = np.abs(current).max(axis=0)
+    for columns, variables in ((lagged, states), (led, forward)):
+        sizes[variables] = np.maximum(sizes[variables], np.abs(columns).max(axis=0))
+    units = np.where((sizes > 0) & (sizes < _TINY), _TINY / sizes, 1.0)  # a variable that is tiny in every equation
+    current, lagged, led = current * units, lagged * units[states], led * units[forward]
     later, earlier = np.zeros((2, ns + n, ns + n))
     later[:ns, :ns], later[ns:, ns + forward] = np.eye(ns), led
     earlier[np.arange(ns), ns + states], earlier[ns:] = 1.0, -np.hstack([lagged, current])
@@ -115,7 +98,11 @@ def decision_rule(program: Program, registers: Array) -> Array:
         )
     transition = np.linalg.solve(basis[:ns, :ns].T, basis[ns:, :ns].T).T
     current[:, states] += led @ transition[forward]
-    return np.hstack([transition, -np.linalg.lstsq(current, impact, rcond=1e-300)[0]])
+    roots = alpha / beta
+    roots = roots[(np.abs(roots) > 1e-7) & (np.abs(roots) < 1e7)]
+    rule = np.hstack([transition, -np.linalg.lstsq(current, impact, rcond=1e-300)[0]])
+    rule *= units[:, None] / np.r_[units[states], np.ones(shocks)]
+    return rule, roots[np.lexsort((-roots.imag, np.abs(roots).round(10)))]
 
 
 def _blanchard_kahn(program: Program, earlier: Array, later: Array, surplus: int) -> ModelError:
@@ -148,12 +135,10 @@ def _leading(names: Sequence[str], weights: Array, most: int = 3) -> str:
     return ", ".join(names[i] for i in order if sizes[i] >= 1e-4 * sizes.max())
 
 
-def _check_observables(program: Program, registers: Array, rule: Array) -> None:
+def _check_observables(program: Program, registers: Array, rule: Array, start: int) -> None:
     equations, names = program.equations, program.observed
     states, observed, ns, p = equations.states, equations.observed, len(equations.states), len(names)
     root = registers[equations.root]
-    if not np.isfinite(root).all():
-        raise ModelError("the correlations of the shocks do not form a covariance matrix. Move them nearer to zero.")
     linked = np.abs(rule[:, :ns]) * np.maximum(1, np.abs(registers[equations.levels[states]])) > NEGLIGIBLE
     needed = linked[observed].any(axis=0)
     for _ in range(ns):
@@ -161,11 +146,11 @@ def _check_observables(program: Program, registers: Array, rule: Array) -> None:
     kept = np.flatnonzero(needed)
     transition, design = rule[states[kept]][:, kept], rule[observed][:, kept]
     roots, vectors = np.linalg.eig(transition)
-    for i in np.flatnonzero(np.abs(roots) > 1 - 1e-6):
+    for i in np.flatnonzero(np.abs(roots) > UNIT_ABOVE) if start == STATIONARY else ():
         moved = _leading([program.variables[state] for state in states[kept]], vectors[:, i])
         raise ModelError(
-            f"the observables are not stationary: they depend on {moved}, with a root of {abs(roots[i]):.7g}. A "
-            "diffuse filter is not supported. Write the model in stationary variables, and observe growth rates."
+            f"the observables are not stationary: they depend on {moved}, with a root of {abs(roots[i]):.7g}. "
+            "Observe growth rates, or with 'dsge' use the diffuse filter: 'lik_init: 3'."
         )
 
     # The observables' response at one frequency has full rank exactly when no filter of them is free of noise.

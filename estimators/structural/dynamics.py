@@ -6,7 +6,8 @@ import numpy as np
 
 from estimators.data import Array
 from estimators.kernels.lyapunov import DOUBLINGS
-from estimators.structural.density import NEGLIGIBLE, Equations, solve
+from estimators.structural.density import NEGLIGIBLE, Equations, solve, steady_registers
+from estimators.structural.diagnosis import Diagnosis, unit_root_basis
 
 _ROUNDING = 1e-13
 
@@ -18,6 +19,8 @@ class Solutions(NamedTuple):
     on_states: Array  # (draws, n, states)
     on_shocks: Array  # (draws, n, shocks)
     root: Array  # (draws, shocks + observables, the same)
+    slopes: Array  # (draws, observables) of their trends, or (draws, 0)
+    derived: Array  # (draws, parameters that the steady state sets)
 
     @property
     def impact(self) -> Array:
@@ -27,13 +30,27 @@ class Solutions(NamedTuple):
 
 
 def solve_all(equations: Equations, thetas: Array) -> Solutions:
-    n, ns, noises = len(equations.levels), len(equations.states), len(equations.root)
     _, levels, rules, roots = map(np.array, zip(*(solve(equations, theta.copy()) for theta in thetas), strict=True))
+    registers = np.array([steady_registers(equations, theta.copy()) for theta in thetas])
+    return _assembled(equations, registers, levels, rules, roots)
+
+
+def as_solutions(equations: Equations, diagnosis: Diagnosis) -> Solutions:
+    """The one solution that was found without the kernels."""
+    registers = diagnosis.registers[None]
+    return _assembled(
+        equations, registers, registers[:, equations.levels], diagnosis.rule[None], registers[:, equations.root]
+    )
+
+
+def _assembled(equations: Equations, registers: Array, levels: Array, rules: Array, roots: Array) -> Solutions:
+    n, ns, noises = len(equations.levels), len(equations.states), len(equations.root)
     on_states = rules[:, :n, :ns]
     matters = np.abs(on_states) * np.maximum(1, np.abs(levels[:, None, equations.states])) > NEGLIGIBLE
     on_shocks = rules[:, :n, ns : ns + noises - len(equations.observed)]
     on_shocks = _without_rounding(on_shocks[:, None], np.abs(on_shocks).max(axis=1))[:, 0]
-    return Solutions(levels, on_states * matters, on_shocks, roots[:, :noises, :noises])
+    extras = registers[:, equations.slopes], registers[:, equations.derived]
+    return Solutions(levels, on_states * matters, on_shocks, roots[:, :noises, :noises], *extras)
 
 
 def impulse_responses(solutions: Solutions, states: Array, rows: Array, horizon: int) -> Array:
@@ -44,6 +61,12 @@ def impulse_responses(solutions: Solutions, states: Array, rows: Array, horizon:
         responses.append(design @ state)
         state = transition @ state
     return _without_rounding(np.stack(responses, axis=1), np.abs(impact).max(axis=1))
+
+
+def per_hundred_units(responses: Array, solutions: Solutions) -> Array:
+    """Dynare's `relative_irf`, from responses (draws, horizons, rows, shocks) to one standard deviation."""
+    sizes = solutions.root.diagonal(0, 1, 2)[:, None, None, : solutions.on_shocks.shape[2]]
+    return 100 * responses / np.where(sizes > 0, sizes, np.inf)
 
 
 def _without_rounding(responses: Array, sizes: Array) -> Array:
@@ -57,24 +80,15 @@ def shares(variances: Array) -> Array:
     return variances / np.where(total > 1e-24, total, np.nan)
 
 
-def long_run_covariance(transition: Array, noise: Array) -> tuple[Array, Array]:
-    """Σ Tᵏ Q T'ᵏ, and the last doubling's part of it, which is negligible except along a unit root."""
-    added = np.zeros_like(noise)
+def long_run_covariance(transition: Array, noise: Array) -> Array:
+    """Σ Tᵏ Q T'ᵏ"""
     for _ in range(DOUBLINGS):
-        added = transition @ noise @ transition.mT
         if not (np.abs(transition) > 1e-9).any():
             break
-        noise, transition = noise + added, transition @ transition
-    return noise, added
+        noise, transition = noise + transition @ noise @ transition.mT, transition @ transition
+    return noise
 
 
-def unconditional_variances(solutions: Solutions, states: Array, rows: Array) -> Array:
-    """(draws, rows, shocks), with NaN for a variable that has a unit root."""
-    impact, design = solutions.impact, solutions.on_states[:, rows]
-    parts, unsettled = np.zeros((2, len(impact), len(rows), impact.shape[2]))
-    for shock in range(impact.shape[2]):
-        column = impact[:, states, shock, None]
-        total, added = long_run_covariance(solutions.on_states[:, states], column @ column.mT)
-        parts[..., shock] = ((design @ total) * design).sum(axis=2) + impact[:, rows, shock] ** 2
-        unsettled[..., shock] = ((design @ added) * design).sum(axis=2)
-    return np.where(unsettled.sum(axis=2, keepdims=True) > 1e-3 * parts.sum(axis=2, keepdims=True), np.nan, parts)
+def unit_root_projection(transition: Array) -> Array:
+    """(draws, states, states): the orthogonal projection on the directions of the unit roots."""
+    return np.array([(basis := unit_root_basis(each)) @ basis.T for each in transition])

@@ -2,28 +2,35 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
 from estimators.chains import join_segments
-from estimators.contract import NO_CHAINS, EstimationError, Estimator, Model, Simulation
+from estimators.contract import NO_CHAINS, EstimationError, Estimator, Inputs, Model, OwnData, Simulation
 from estimators.data import Array, Arrays, Data
+from estimators.dynare.contents import ModelFile
+from estimators.dynare.datafile import read_data
+from estimators.dynare.folder import Fetch
+from estimators.dynare.tokens import ModelError
 from estimators.packing import part, prefixed, unpack
+from estimators.results import Note, Result
 from estimators.schedule import Mcmc, Schedule
-from estimators.structural import sampler
-from estimators.structural.loading import load_program, observations
+from estimators.structural import loading, sampler
+from estimators.structural.density import STATIONARY
 from estimators.structural.mode import Peaks, evaluate, find_mode
 from estimators.structural.noise import normals_per_step
+from estimators.structural.observations import observations, observed_levels
 from estimators.structural.options import ModelOptions
 from estimators.structural.posterior import Posterior
 from estimators.structural.priors import Prior
-from estimators.structural.program import Program
+from estimators.structural.program import Program, starting_values
 from estimators.structural.simulate import simulate
 
 OptionsT = TypeVar("OptionsT", bound=ModelOptions)
 
+_LONGEST = 400  # horizon
 _BATCH = 5000  # steps whose random numbers are held at once
 
 
@@ -44,9 +51,98 @@ class Structural(Estimator[OptionsT]):
         """What is estimated, and from where."""
         return program.priors, program.initial.copy()
 
+    @abstractmethod
+    def results(self, model: Model[OptionsT], draws: Arrays, rng: Generator) -> Result:
+        """`summarise`, but for the notes on how the file was read."""
+
+    def filter_start(self, options: OptionsT) -> int:
+        return STATIONARY
+
+    def from_file(self, settings: dict[str, Any], options: OptionsT) -> dict[str, Any]:
+        """The options that a command's `settings` stand for."""
+        found = {name: settings[name] for name in ("loglinear", "prefilter", "relative_irf") if name in settings}
+        if "loglinear" in settings and "loglinear" not in options.model_fields_set:
+            found["logdata"] = "logdata" in settings
+        if settings.get("irf", 0) - 1 > options.horizon:
+            found["horizon"] = min(settings["irf"] - 1, _LONGEST)
+        if settings.get("forecast", 0) > options.forecast_horizon:
+            found["forecast_horizon"] = min(settings["forecast"], _LONGEST)
+        return found
+
+    def files_read(self, options: OptionsT, fetch: Fetch) -> dict[str, bytes]:
+        return loading.files_read(options, fetch)
+
+    def variants(self, options: OptionsT) -> dict[str, OptionsT]:
+        """One for each of the file's commands that differs from those before it, and can be solved."""
+        try:
+            first = self._at(loading.chosen(options), options)
+        except EstimationError:
+            return {"full": options}  # for `check` to refuse
+        later = self._later_commands(options)
+        return {"full": first} | {f"command={each.command}": each for each, fault in later if not fault}
+
+    def _at(self, file: ModelFile, options: OptionsT) -> OptionsT:
+        found = self.from_file(file.command.settings, options)
+        return options.model_copy(update={name: found[name] for name in found.keys() - options.model_fields_set})
+
+    def _later_commands(self, options: OptionsT) -> list[tuple[OptionsT, str]]:
+        """The options of each, and why it cannot be solved if it cannot."""
+        found = []
+        for file in loading.commands(options)[1:] if options.command is None else ():
+            own, fault = self._at(file, options).model_copy(update={"command": file.command.number}), ""
+            try:
+                loading.load(own, ())
+            except EstimationError as error:
+                fault = f"{file.command} gives no results: {error}"
+            found.append((own, fault))
+        return found
+
+    def inputs(self, options: OptionsT) -> Inputs:
+        try:
+            file = loading.chosen(options)
+        except EstimationError:
+            return Inputs(needs_data=False)  # so that `check` is reached, and gives the cause
+        settings = file.command.settings
+        return Inputs(
+            series=tuple(file.observed),
+            skip=settings.get("first_obs", 1) - 1,
+            periods=settings.get("nobs"),
+            brings_data=bool(file.command.datafile and file.observed),
+            needs_data=options.method != "calibrated",
+        )
+
+    def own_data(self, options: OptionsT) -> OwnData:
+        file = loading.chosen(options)
+        try:
+            return read_data(file)
+        except ModelError as error:
+            raise EstimationError(f"the 'datafile' of {file.command} cannot be used: {error.located()}") from None
+
+    def loaded(self, data: Data, options: OptionsT) -> loading.Loaded:
+        return loading.load(options, data.only.names, self.filter_start(options))
+
     def load(self, data: Data, options: OptionsT) -> tuple[Program, Array]:
-        program = load_program(options, data.only.names)
-        return program, observations(program, data.only)
+        program = self.loaded(data, options).program
+        return program, observations(program, data.only, options)
+
+    def unheeded(self, data: Data, options: OptionsT) -> list[str]:
+        program, diagnosis = self.loaded(data, options)
+        command, found = program.file.command, diagnosis.doubts.copy()
+        found += [note.message for note in program.file.notes if note.level == "warning"]
+        found += [*command.unheeded.values(), *(fault for _, fault in self._later_commands(options) if fault)]
+        found += _on_method(program, options)
+        if options.prefilter and (np.abs(observed_levels(program)) > 1e-9).any():
+            found.append(
+                "'prefilter' demeans the series, but their steady state is not zero, which Dynare refuses. They are "
+                "given the mean that the model has at its starting values."
+            )
+        return found
+
+    def summarise(self, model: Model[OptionsT], draws: Arrays, rng: Generator) -> Result:
+        result, program = self.results(model, draws, rng), self.loaded(model.data, model.options).program
+        warnings = [Note("warning", message) for message in self.unheeded(model.data, model.options)]
+        result.notes = list(dict.fromkeys([*warnings, *program.notes, *_origin(program, model.options), *result.notes]))
+        return result
 
     def check(self, data: Data, options: OptionsT) -> list[str]:
         try:
@@ -55,7 +151,8 @@ class Structural(Estimator[OptionsT]):
                 return found
             priors, _ = self.parameters(program, values, options)
         except EstimationError as error:
-            return [str(error)]
+            later = options.command and options.command > 1 and "'command'" not in str(error)
+            return [f"{error} To leave out the later commands, set 'command: 1'." if later else str(error)]
         if not priors and options.method != "calibrated":
             return [f"{options.model.name} estimates nothing. Add 'estimated_params', or set 'method: calibrated'."]
         return []
@@ -71,6 +168,8 @@ class Structural(Estimator[OptionsT]):
 
     def prepare(self, data: Data, options: OptionsT, rng: Generator) -> Arrays:
         program, values = self.load(data, options)
+        if not program.observed:
+            return {}
         _, initial = self.parameters(program, values, options)
         posteriors = self.posteriors(program, values, options)
         arrays = {"posteriors": np.array(list(posteriors))}
@@ -104,3 +203,46 @@ class Structural(Estimator[OptionsT]):
 
     def simulate(self, rng: Generator, countries: Sequence[str], periods: int) -> Simulation:
         return simulate(rng, countries, periods)
+
+
+def _on_method(program: Program, options: ModelOptions) -> list[str]:
+    """Where the manifest's method does what the command tells Dynare not to, or starts from other values."""
+    file, settings = program.file, program.file.command.settings
+    found = []
+    if settings.get("mode_compute") == "0" and options.method != "calibrated":
+        found.append(
+            f"{file.command} has mode_compute=0, but 'method: {options.method}' searches for the mode. To evaluate "
+            "the model at given values, set 'method: calibrated'."
+        )
+    if settings.get("mh_replic") == 0 and options.method == "mcmc":
+        found.append(
+            f"{file.command} has mh_replic=0, but the chains are run. To stop at the mode, set 'method: mode'."
+        )
+    if settings.get("mode_compute") == "0" and options.method == "calibrated" and program.priors:
+        _, initial = starting_values(file, calibrated=False)
+        if moved := [
+            name
+            for name, value in zip(initial, program.initial, strict=True)
+            if not np.isclose(initial[name], value, rtol=1e-9)
+        ]:
+            found.append(
+                f"With mode_compute=0 Dynare evaluates the initial values of 'estimated_params', and 'method: "
+                f"calibrated' the calibrated ones. They differ for {', '.join(moved)}."
+            )
+    return found
+
+
+def _origin(program: Program, options: ModelOptions) -> list[Note]:
+    """Which command a variant stands for, and how it differs from the first."""
+    files, file = loading.commands(options), loading.chosen(options)
+    if len(files) == 1:
+        return []
+    differences = []
+    for first, own in ((files[0].values, file.values), (files[0].command.settings, file.command.settings)):
+        names = (name for name in own | first if own.get(name, 0) != first.get(name, 0) and name not in program.derived)
+        differences += [
+            f"{name} = {value:.6g}" if isinstance(value := own.get(name, 0), float) else f"{name} = {value}"
+            for name in names
+        ]
+    changes = f", where {', '.join(differences[:12])}{' and more' * (len(differences) > 12)}" if differences else ""
+    return [Note("info", f"These are the results of {file.command}{changes}.")]

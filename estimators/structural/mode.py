@@ -18,7 +18,7 @@ from estimators.packing import pack
 from estimators.structural.climbing import Peak, climb, conditional_sd, negative_hessian, wander
 from estimators.structural.density import FAILURES, log_likelihood
 from estimators.structural.posterior import Posterior
-from estimators.structural.priors import LOWER, UPPER
+from estimators.structural.prior_density import LOWER, UPPER
 
 _STEP = 0.02  # of a difference for the Hessian, in conditional standard deviations
 _FLATTEST = 0.05  # the least curvature that a proposal assumes

@@ -11,8 +11,8 @@ from estimators.data import Array, Arrays
 from estimators.packing import pack, unpack
 from estimators.structural import density
 from estimators.structural.density import Equations, Evidence
-from estimators.structural.prior_density import constrain, is_thin_tailed, log_prior
-from estimators.structural.priors import COLUMNS, LOWER, UNIT, UPPER, Prior
+from estimators.structural.prior_density import COLUMNS, LOWER, UNIT, UPPER, constrain, is_thin_tailed, log_prior
+from estimators.structural.priors import Prior
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,6 @@ class Posterior:
             return np.choose(sides, [theta / unit, one_sided, np.log(above) - np.log(below)])
 
 
-def filtered(data: Array, presample: int) -> Evidence:
+def filtered(data: Array, presample: int, start: int = density.STATIONARY, first_date: float = 1.0) -> Evidence:
     """Data for the Kalman filter to score."""
-    return Evidence(np.array(data, order="C"), presample, 0, np.zeros((0, 0)), 0, 0.0)
+    return Evidence(np.array(data, order="C"), presample, 0, np.zeros((0, 0)), 0, 0.0, start, first_date)

@@ -1,13 +1,15 @@
 """The prior density of a parameter vector, and the map to the unbounded scale on which it is searched and sampled.
 
-`priors` has a row for each parameter, with the columns that `priors.COLUMNS` names.
+`priors` has a row for each parameter, with the columns that `COLUMNS` names.
 """
 
 import math
 
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Matrix, Vector
-from estimators.structural.priors import CONSTANT, END, LOWER, ORIGIN, POWER, UNIT, UPPER, A, B, K
+
+# The columns of the table of priors. From CONSTANT on they are those of `priors.Density`.
+LOWER, UPPER, UNIT, CONSTANT, ORIGIN, A, END, B, K, POWER = COLUMNS = range(10)
 
 
 @kernel

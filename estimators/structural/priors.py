@@ -23,10 +23,6 @@ class Density(NamedTuple):
     power: float = 1.0
 
 
-# The columns of the table of priors that the kernels take, a row a parameter. From CONSTANT on they are `Density`'s.
-LOWER, UPPER, UNIT, CONSTANT, ORIGIN, A, END, B, K, POWER = COLUMNS = range(10)
-
-
 class Prior(NamedTuple):
     name: str
     shape: str  # empty where the file gives none, for maximum likelihood
@@ -37,7 +33,7 @@ class Prior(NamedTuple):
     density: Density
 
     def row(self, start: float) -> list[float]:
-        """Its `COLUMNS`. The unit is the one in which an unbounded parameter is searched for."""
+        """Its `prior_density.COLUMNS`. The unit is the one in which an unbounded parameter is searched for."""
         unit = self.sd if self.sd < math.inf else max(abs(start), 0.1)
         return [self.lower, self.upper, unit, *self.density]
 

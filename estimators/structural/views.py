@@ -1,9 +1,25 @@
 """The tables that every structural model has."""
 
+from collections import Counter
+from dataclasses import replace
+
 from estimators.results import View
 from estimators.structural.options import ModelOptions
+from estimators.structural.program import Program
 
-RESPONSE_UNIT = "each variable's own units, per one-standard-deviation shock"
+
+def response_unit(options: ModelOptions) -> str:
+    shock = "shock of 100 units" if options.relative_irf else "one-standard-deviation shock"
+    units = "logarithms" if options.loglinear else "each variable's own units"
+    return f"{units}, per {shock}"
+
+
+def with_long_names(views: list[View], program: Program) -> list[View]:
+    """Two variables may share a long name, and must still get a panel each."""
+    given = {name: label for name, label in program.file.long_names.items() if program.file.kinds[name] != "parameter"}
+    counts = Counter(given.values())
+    labels = {name: label if counts[label] == 1 else f"{label} ({name})" for name, label in given.items()}
+    return [view if view.kind in ("table", "density") else replace(view, labels=labels) for view in views]
 
 
 def fit_view(options: ModelOptions) -> View:

@@ -1,8 +1,13 @@
 // A small New Keynesian model with habits and interest-rate smoothing, for quarterly data.
 // It observes the output gap in per cent, and inflation and the interest rate in per cent a year.
 
-var y pi r demand supply output_gap inflation interest_rate;
-varexo e_demand e_supply e_policy;
+var y pi r demand supply
+    output_gap (long_name='Output gap')
+    inflation (long_name='Inflation')
+    interest_rate (long_name='Interest rate');
+varexo e_demand (long_name='Demand shock')
+    e_supply (long_name='Supply shock')
+    e_policy (long_name='Policy shock');
 parameters beta sigma kappa habit phi_pi phi_y rho_r rho_demand rho_supply inflation_target real_rate;
 
 beta = 0.99;

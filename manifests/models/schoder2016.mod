@@ -8,11 +8,26 @@
 
 var C_r B_r C_w N_w L cost Pi_p I K T G D_g R Pi_w nu Y Z_r u omega Pi_e Y_e
     V_g V_a V_r V_c V_n V_i V_nu
-    d_y d_c d_i d_r d_pi_p d_pi_w d_u;
-varexo e_g e_a e_r e_c e_n e_i e_nu;
+    d_y (long_name='Output, %')
+    d_c (long_name='Consumption, %')
+    d_i (long_name='Investment, %')
+    d_r (long_name='Interest rate, points a quarter')
+    d_pi_p (long_name='Price inflation, points')
+    d_pi_w (long_name='Wage inflation, points')
+    d_u (long_name='Unemployment, points')
+    d_g (long_name='Government spending, %')
+    d_omega (long_name='Real wage, %');
+varexo e_g (long_name='Spending shock')
+    e_a (long_name='Productivity shock')
+    e_r (long_name='Interest rate shock')
+    e_c (long_name='Consumption shock')
+    e_n (long_name='Labour supply shock')
+    e_i (long_name='Investment shock')
+    e_nu (long_name='Bargaining power shock');
 parameters Gamma psi alpha epsilon delta xi t_c t_z t_w kappa R_bar Pi_bar G_bar D_bar u_bar N_bar V_c_bar
     tau phi_c phi_iy phi_ir phi_gy phi_rpi phi_ry phi_nul
-    rho_g rho_a rho_r rho_c rho_n rho_i rho_nu rho_pie rho_ye;
+    rho_g rho_a rho_r rho_c rho_n rho_i rho_nu rho_pie rho_ye
+    mpc_income mpc_wealth;
 
 // Section 2.5. Steady-state output and bargaining power are 1.
 Gamma = 1.0042;
@@ -101,6 +116,10 @@ d_r = 100*(R - R_bar);
 d_pi_p = 100*(Pi_p - Pi_bar);
 d_pi_w = 100*(Pi_w - Pi_bar);
 d_u = 100*(u - u_bar);
+
+// Not observed, but shown in figures 1 to 4.
+d_g = 100*log(G/G_bar);
+d_omega = 100*log(omega/steady_state(omega));
 end;
 
 // Appendix A. It also sets the three parameters that make debt, unemployment and output come out as calibrated.
@@ -125,6 +144,10 @@ C_r = 1 - C_w - I - G;
 B_r = growth_of_debt/(1 - growth_of_debt)*((1 - t_z)*Z_r - (1 + t_c)*C_r);
 V_c_bar = C_r/B_r/((1 - t_z)*Z_r/B_r)^phi_c;
 V_c = V_c_bar;
+
+// Rentiers' marginal propensities to consume, as the paper defines them.
+mpc_income = phi_c*C_r/Z_r;
+mpc_wealth = (1 - phi_c)*C_r/B_r;
 end;
 
 shocks;

@@ -6,8 +6,20 @@
 var y c i q k l rk w pi r employment
     y_n c_n i_n q_n k_n l_n rk_n w_n r_n
     technology preference spending investment
-    d_y d_c d_i d_r d_pi_p d_pi_w d_u;
-varexo e_a e_b e_g e_i e_r e_p e_w;
+    d_y (long_name='Output, %')
+    d_c (long_name='Consumption, %')
+    d_i (long_name='Investment, %')
+    d_r (long_name='Interest rate, points a quarter')
+    d_pi_p (long_name='Price inflation, points')
+    d_pi_w (long_name='Wage inflation, points')
+    d_u (long_name='Unemployment, points');
+varexo e_a (long_name='Productivity shock')
+    e_b (long_name='Preference shock')
+    e_g (long_name='Spending shock')
+    e_i (long_name='Investment shock')
+    e_r (long_name='Interest rate shock')
+    e_p (long_name='Price mark-up shock')
+    e_w (long_name='Wage mark-up shock');
 parameters beta delta alpha c_y i_y lambda_w u_bar
     adjustment sigma_c h sigma_l fixed_cost utilisation xi_e xi_w xi_p gamma_w gamma_p
     r_pi r_dpi rho r_y r_dy rho_a rho_b rho_g rho_i;

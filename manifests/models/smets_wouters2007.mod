@@ -5,8 +5,20 @@
 var y c i q k ks z l rk w pi r
     y_n c_n i_n q_n k_n ks_n z_n l_n rk_n w_n r_n
     technology premium spending investment policy price_markup wage_markup
-    dy dc dinve labobs pinfobs dw robs;
-varexo e_a e_b e_g e_i e_r e_p e_w;
+    dy (long_name='Output growth')
+    dc (long_name='Consumption growth')
+    dinve (long_name='Investment growth')
+    labobs (long_name='Hours')
+    pinfobs (long_name='Inflation')
+    dw (long_name='Real wage growth')
+    robs (long_name='Interest rate');
+varexo e_a (long_name='Productivity shock')
+    e_b (long_name='Risk premium shock')
+    e_g (long_name='Spending shock')
+    e_i (long_name='Investment shock')
+    e_r (long_name='Interest rate shock')
+    e_p (long_name='Price mark-up shock')
+    e_w (long_name='Wage mark-up shock');
 parameters delta g_y lambda_w curvature_p curvature_w
     varphi sigma_c h xi_w sigma_l xi_p iota_w iota_p psi Phi r_pi rho r_y r_dy
     pi_bar impatience l_bar gamma_bar alpha

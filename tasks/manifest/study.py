@@ -10,13 +10,13 @@ from estimators import registry
 from estimators.contract import TextFile
 from estimators.schedule import Mcmc
 from estimators.settings import Settings
-from tasks.inputs.locations import local_path
 from tasks.inputs.source import ORIGINS
-from tasks.manifest.document import Document, KeyPath, document_of, read_document, read_text
-from tasks.manifest.includes import BUILT_IN, Home, Includer, find_manifest, home_of
+from tasks.manifest.document import Document, KeyPath, document_of, read_document
+from tasks.manifest.includes import Home, Includer, find_manifest, home_of
+from tasks.manifest.model_files import ModelSource
 from tasks.manifest.schema import Layer, Manifest
 from tasks.manifest.validation import validate
-from tasks.problems import Problems, RefusedError, suggest
+from tasks.problems import Problems, RefusedError
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Resolved:
     layer: Layer
     options: Settings | None  # None if they were too broken to check the data against
     mcmc: Mcmc
+    files: Sequence[Path] = ()  # beside its model file, and read by it
 
 
 @dataclass(frozen=True)
@@ -58,19 +59,37 @@ class Study:
 
         estimator = registry.load(analysis.estimator)
         given = merged.get("options", {})
-        unread = Problems()
+        unread, models = Problems(), {}
         for key, option in estimator.options_type.model_fields.items():
             if TextFile in (option.annotation, *get_args(option.annotation)) and isinstance(given.get(key), str):
                 with unread.gather():
-                    given[key] = _read_model_file(given[key], self.home(*base).folder)
-                for message in unread.found:
-                    complain(("options", key), message)
+                    models[key] = ModelSource(given[key], self.home(*base).folder)
+                    given[key] = models[key].text_file()
         options = None
         if not unread.found:
             options = validate(estimator.options_type, given, lambda path, text: complain(("options", *path), text))
+        for key, model in models.items():
+            if options is not None and not model.is_built_in:
+                with unread.gather():
+                    whole = given[key].model_copy(update={"files": estimator.files_read(options, model.fetch)})
+                    options = options.model_copy(update={key: whole})
+        for message in unread.found:
+            complain(("options", "model"), message)
         wanted = estimator.mcmc_defaults | merged.get("mcmc", {})
         mcmc = validate(Mcmc, wanted, lambda path, text: complain(("mcmc", *path), text))
-        return Resolved(validate(Layer, merged, complain) or analysis, options, mcmc or Mcmc())
+        beside = [path for model in models.values() for path in model.read]
+        return Resolved(
+            validate(Layer, merged, complain) or analysis, None if unread.found else options, mcmc or Mcmc(), beside
+        )
+
+    def files_beside_models(self, problems: Problems) -> list[Path]:
+        """Those that any fit reads: included files, steady-state files, saved values and data."""
+        found = []
+        for name, analysis in self.manifest.analyses.items():
+            for variant in analysis.variants or [None] if analysis.estimator in registry.ESTIMATORS else ():
+                for country in (None, *analysis.overrides):
+                    found += self.resolve(name, variant, country, problems).files
+        return list(dict.fromkeys(found))
 
 
 def read_study(
@@ -109,18 +128,6 @@ def _assign(document: Document, assignments: Sequence[str], problems: Problems) 
     for assignment in assignments:
         with problems.gather():
             document.assign(assignment)
-
-
-def _read_model_file(reference: str, folder: Path) -> TextFile:
-    built_in = {path.stem: path for path in sorted((BUILT_IN / "models").glob("*.*"))}
-    path = local_path(reference, folder)
-    if not path.is_file():
-        if reference not in built_in:
-            raise RefusedError(
-                f"{path} is no file, and '{reference}' no built-in model. {suggest(reference, built_in)}"
-            )
-        path = built_in[reference]
-    return TextFile(name=path.name, text=read_text(path)[0])
 
 
 def _merge(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:

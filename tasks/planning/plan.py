@@ -1,7 +1,7 @@
 """From a manifest to its fits, with every check that can be made before any work."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from estimators import registry
 from estimators.aggregates import is_aggregate
-from estimators.contract import Estimator
+from estimators.contract import EstimationError, Estimator, Inputs, TextFile
 from estimators.data import Array, Data, Sample
 from estimators.settings import Settings
 from tasks.inputs.countries import UNNAMED
@@ -25,6 +25,7 @@ from tasks.inputs.series.functions import FUNCTIONS, check_tree
 from tasks.manifest.schema import Manifest
 from tasks.manifest.study import Resolved, Study, read_study
 from tasks.planning.fit import Fit
+from tasks.planning.own_data import FIRST_ROW, as_source, no_data, rows_asked
 from tasks.problems import Problems, RefusedError, suggest
 from tasks.store.objects import Store
 
@@ -114,10 +115,15 @@ class _AnalysisPlanner:
                 )
 
     def _add_variant(self, variant: str | None) -> None:
-        usual = self._recipe(variant, None)
+        settings = self.study.resolve(self.name, variant, None, self.problems)
+        if self._stands_alone(settings):
+            self._add_without_source(variant, settings)
+            return
+        usual = self._recipe(settings)
         recipes: dict[str, _Recipe | None] = {}
         for written in self.analysis.overrides:
-            recipe, place = self._recipe(variant, written), self.place("overrides", written)
+            recipe = self._recipe(self.study.resolve(self.name, variant, written, self.problems))
+            place = self.place("overrides", written)
             country = self._country(written)
             if country in recipes:
                 self.problems.add(f"{place}: {country} has two overrides. Make them one.")
@@ -147,14 +153,89 @@ class _AnalysisPlanner:
         found = (code for panel in panels if (code := panel.country_named(written)) in panel.groups)
         return written if any(written in panel.groups for panel in panels) else next(found, written)
 
-    def _recipe(self, variant: str | None, country: str | None) -> _Recipe | None:
-        settings = self.study.resolve(self.name, variant, country, self.problems)
-        layer, sources = settings.layer, self.study.document.values.get("data") or {}
-        source = layer.data or (next(iter(sources)) if len(sources) == 1 else None)
+    def _inputs(self, settings: Resolved) -> Inputs:
+        return Inputs() if settings.options is None else self.estimator.inputs(settings.options)
+
+    def _stands_alone(self, settings: Resolved) -> bool:
+        """Whether the analysis names no source, can do without, and has none that is plainly meant for it."""
+        layer, inputs = settings.layer, self._inputs(settings)
+        if layer.data or (inputs.needs_data and not inputs.brings_data):
+            return False
+        if layer.series:
+            return inputs.brings_data and not self.study.manifest.data
+        if len(self.study.manifest.data) != 1 or not inputs.series:
+            return True
+        panels = [loaded.panel for name, loaded in self.plan.sources.items() if name in self.study.manifest.data]
+        return any(panel.column_named(name) not in panel.columns for panel in panels for name in inputs.series)
+
+    def _add_without_source(self, variant: str | None, usual: Resolved) -> None:
+        """Countries are then only labels, under which `overrides` can give other options."""
+        for country in self.analysis.countries or list(self.analysis.overrides) or [UNNAMED]:
+            overridden = country in self.analysis.overrides
+            settings = self.study.resolve(self.name, variant, country, self.problems) if overridden else usual
+            if settings.options is None:
+                continue
+            for label, options in self.estimator.variants(settings.options).items():
+                name, own = join_variants(variant, label), replace(settings, options=options)
+                with self.problems.gather(self.place("options", "model")):
+                    for sample in self._own_samples(own, name, country):
+                        self._add_one(own, name, country, [sample])
+
+    def _own_samples(self, settings: Resolved, variant: str, country: str) -> list[Sample]:
+        inputs = self._inputs(settings)
+        if not inputs.brings_data:
+            if inputs.needs_data:
+                raise RefusedError(f"the variant {variant} has no data of its own. Name a source under 'data'.")
+            return [no_data(country)]
+        try:
+            own = self.estimator.own_data(settings.options)
+        except EstimationError as error:
+            if inputs.needs_data or settings.layer.series:
+                raise RefusedError(str(error)) from None
+            self._warn(f"solved without data, as {error}")
+            return [no_data(country)]
+        if own.start is None:
+            self._warn(
+                f"{own.name} has no dates, so its rows are labelled from {FIRST_ROW}. For dates, name it under "
+                "'data', with its 'start'."
+            )
+        loaded = self.plan.sources[f"{self.name}: {own.name}"] = as_source(own)
+        recipe = self._recipe(settings, loaded)
+        samples = self._samples(recipe, variant, UNNAMED) if recipe else []
+        return [replace(self._rows(sample, settings, loaded.panel), country=country) for sample in samples]
+
+    def _rows(self, sample: Sample, settings: Resolved, panel: Panel) -> Sample:
+        window = settings.layer.sample
+        return sample if window.start or window.end else rows_asked(sample, panel, self._inputs(settings))
+
+    def _warn(self, message: str) -> None:
+        if (self.name, message) not in self.plan.warnings:
+            self.plan.warnings.append((self.name, message))
+
+    def _source(self, settings: Resolved) -> Loaded | None:
+        sources = self.study.document.values.get("data") or {}
+        source = settings.layer.data or (next(iter(sources)) if len(sources) == 1 else None)
         if source not in sources:
             cause = f"there is no data source '{source}'" if source else "'data' is missing"
-            self.problems.add(f"{self.place('data')}: {cause}. {suggest(source or '', sources)}")
+            advice = suggest(source or "", sources) if sources else "Add a source under 'data' at the top."
+            if not sources and any(isinstance(value, TextFile) for _, value in settings.options or ()):
+                advice += " A model file can be solved without any, with 'method: calibrated'."
+            self.problems.add(f"{self.place('data')}: {cause}. {advice}")
+        return self.plan.sources.get(source or "")
+
+    def _recipe(self, settings: Resolved, own: Loaded | None = None) -> _Recipe | None:
+        layer, inputs = settings.layer, self._inputs(settings)
+        if settings.options is None and not (layer.series or self.estimator.required_series):
+            return None  # the options might have said what the data are
+        loaded = own or self._source(settings)
         expressions = {name: text for name, text in layer.series.items() if text is not None}
+        for name in inputs.series:  # beside listed series, one that the source lacks is for the estimator to miss
+            if not layer.series or not loaded or loaded.panel.column_named(name) in loaded.panel.columns:
+                expressions.setdefault(name, f"`{name}`")
+        at_fault = not expressions and not inputs.needs_data  # perhaps the model, which should have named the series
+        if at_fault and (faults := self.estimator.check(Data((no_data(UNNAMED),)), settings.options)):
+            self.problems.add(f"{self.name}: {faults[0]}")
+            return None
         wanted = self.estimator.required_series
         if not expressions or (wanted and set(expressions) != set(wanted)):
             names = ", ".join(wanted) or "at least one, as 'name: expression'"
@@ -162,7 +243,7 @@ class _AnalysisPlanner:
             return None
         if settings.options is not None:
             expressions |= self.estimator.extra_series(settings.options)
-        loaded, series = self.plan.sources.get(source or ""), {}
+        series = {}
         for name, text in expressions.items():
             with self.problems.gather(f"{self.place('series', name)}: series '{name}'"):
                 series[name] = _checked(text, loaded.panel) if loaded else parse(text)
@@ -172,8 +253,7 @@ class _AnalysisPlanner:
             with self.problems.gather(self.place("sample")):
                 window, excluded = select_periods(loaded.panel, layer.sample.start, layer.sample.end, layer.exclude)
                 for message in idle_exclusions(loaded.panel, window, layer.exclude):
-                    if (self.name, message) not in self.plan.warnings:
-                        self.plan.warnings.append((self.name, message))
+                    self._warn(message)
                 return _Recipe(
                     settings, loaded.panel, series, window, excluded, complete=len(series) == len(expressions)
                 )
@@ -224,25 +304,21 @@ class _AnalysisPlanner:
     def _add_fit(self, recipe: _Recipe, variant: str | None, country: str | None, samples: list[Sample]) -> None:
         if recipe.settings.options is None:
             return
-        data = Data(tuple(samples))
-        seed = self.study.manifest.seed if self.analysis.seed is None else self.analysis.seed
         own: dict[str, Settings] = self.estimator.variants(recipe.settings.options)
         for label, options in own.items():
-            name = join_variants(variant, label)
-            fit = Fit(
-                self.name,
-                name,
-                country,
-                self.analysis.estimator,
-                data,
-                options,
-                recipe.settings.mcmc,
-                seed,
-                quantities=self.analysis.quantities,
-            )
-            for problem in self.estimator.check(data, options):
-                self.problems.add(f"{fit}: {problem}")
-            self.plan.fits.append(fit)
+            name, settings = join_variants(variant, label), replace(recipe.settings, options=options)
+            with self.problems.gather(", ".join(filter(None, (self.name, country)))):
+                self._add_one(settings, name, country, [self._rows(each, settings, recipe.panel) for each in samples])
+
+    def _add_one(self, settings: Resolved, variant: str, country: str | None, samples: list[Sample]) -> None:
+        assert settings.options is not None
+        data = Data(tuple(samples))
+        seed = self.study.manifest.seed if self.analysis.seed is None else self.analysis.seed
+        fit = Fit(self.name, variant, country, self.analysis.estimator, data, settings.options, settings.mcmc, seed)
+        fit = replace(fit, quantities=self.analysis.quantities)
+        for problem in self.estimator.check(data, settings.options):
+            self.problems.add(f"{fit}: {problem}")
+        self.plan.fits.append(fit)
 
 
 def join_variants(*names: str | None) -> str:

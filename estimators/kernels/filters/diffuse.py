@@ -1,61 +1,101 @@
-"""The part of the exact diffuse Kalman filter (Koopman 1997) that no variance enters.
+"""The Gaussian likelihood of a time-invariant state-space model from any start, an exactly diffuse one included.
 
-Give some first states a variance κ and let κ grow. The states' covariance is then P + κ P∞, and each observation that
-sees a direction of P∞ is spent on pinning it down. Which observations those are, and their gains, depend only on the
-design, the transition and the gaps. So one pass serves every path of the volatility.
+    (s_t, y_t - mean) = S s_{t-1} + w_t,    w_t ~ N(0, N)
+
+as in `stationary`. In the first period the left side has the covariance P + κ B'B, where κ → ∞. Series are taken one
+at a time, and each that B still bears on uses up one of its directions (Koopman and Durbin 2000, section 4).
 """
 
 import math
 
 import numpy as np
 
+from estimators.kernels.blocks import blank, product, transposed
 from estimators.kernels.compiler import kernel
-from estimators.kernels.types import Mask, Matrix, Vector
+from estimators.kernels.filters.stationary import SINGULAR_BELOW, joint_covariance
+from estimators.kernels.lanes import add_scaled, dot
+from estimators.kernels.lyapunov import DOUBLINGS
+from estimators.kernels.types import Matrix, Vector
 
-_NEGLIGIBLE = 1e-10  # a squared length, so the columns of the design should be of about unit size
+_DIFFUSE_ABOVE = 1e-12  # of a series' diffuse variance, where B starts with orthonormal rows
 
 
 @kernel
-def diffuse_gains(
-    observations: Vector, design: Matrix, transition: Matrix, diffuse: Mask
-) -> tuple[Vector, Matrix, Mask]:
-    """F∞ (T,) and the gains P∞ z / F∞ (T, m), zero in ordinary periods, and the states (T, m) still unknown after each.
+def orthonormalise(rows: Matrix, count: int, m: int) -> None:
+    """Gram-Schmidt, twice over, so that rows[:count, :m] are orthonormal. Any further columns follow along."""
+    width = rows.shape[1]
+    for i in range(count):
+        for _ in range(2):
+            for j in range(i + 1):
+                overlap = dot(rows, i * width, rows, j * width, m)
+                add_scaled(rows, i * width, rows, j * width, width, -overlap if j < i else 1 / math.sqrt(overlap) - 1)
 
-    P∞ is held as a factor A A', so rounding cannot make it indefinite.
+
+@kernel
+def unit_root_space(transition: Matrix, guess: Matrix, m: int) -> Matrix:
+    """Orthonormal rows that span what T does not shrink. `guess` (roots, m) does so for a T nearby.
+
+    Ever higher powers of T are applied to the guess, until T maps the span into itself.
     """
-    periods, m = design.shape
-    variance, gain, unknown = np.zeros(periods), np.zeros((periods, m)), np.zeros((periods, m), np.bool_)
-    factor, seen, column = np.zeros((m, m)), np.zeros(m), np.zeros(m)
-    rank = 0
-    for i in range(m):
-        if diffuse[i]:
-            factor[i, i] = 1.0
-            rank += 1
-    for t in range(periods):
-        if rank == 0:
+    roots, across = len(guess), transposed(transition)
+    basis, power = blank(roots, m), across
+    for i in range(roots):
+        for k in range(m):
+            basis[i, k] = guess[i, k]
+    for _ in range(DOUBLINGS):
+        basis = product(basis, power, m)
+        orthonormalise(basis, roots, m)
+        image = product(basis, across, m)
+        outside = product(product(image, transposed(basis), m), basis, roots)
+        add_scaled(outside, 0, image, 0, image.size, -1.0)
+        if not dot(outside, 0, outside, 0, outside.size) > 1e-22:
             break
-        square = size = 0.0
-        for j in range(m):
-            seen[j] = 0.0
-            for i in range(m):
-                seen[j] += design[t, i] * factor[i, j]
-            square += seen[j] * seen[j]
-            size += design[t, j] * design[t, j]
-        if square > _NEGLIGIBLE * size and not math.isnan(observations[t]):
-            variance[t] = square
-            rank -= 1
-            for i in range(m):
-                for j in range(m):
-                    gain[t, i] += factor[i, j] * seen[j] / square
-                for j in range(m):
-                    factor[i, j] -= gain[t, i] * seen[j]
-        for j in range(m):
-            for i in range(m):
-                column[i] = factor[i, j]
-                if column[i] * column[i] > _NEGLIGIBLE:
-                    unknown[t, i] = True
-            for i in range(m):
-                factor[i, j] = 0.0
-                for k in range(m):
-                    factor[i, j] += transition[i, k] * column[k]
-    return variance, gain, unknown
+        power = product(power, power, m)
+    return basis
+
+
+@kernel
+def diffuse_likelihood(
+    system: Matrix, noise: Matrix, joint: Matrix, diffuse: Matrix, m: int, mean: Vector, data: Matrix, presample: int
+) -> float:
+    """The log-likelihood of `data` (T, p) after the first `presample` periods, or NaN if the model is singular.
+
+    `joint` is P and `diffuse` is B, both padded and both overwritten. A diffuse observation counts as the density of
+    its diffuse variance alone. NaN in `data` is missing.
+    """
+    (periods, p), width = data.shape, len(system)
+    across, state = transposed(system), blank(min(p, 1), width)
+    gain, before = np.zeros((1, width)), np.zeros((1, width))
+    deviance = 0.0
+    for t in range(periods):
+        if t:
+            joint = joint_covariance(system, noise, joint, m)
+            state, diffuse = product(state, across, m), product(diffuse, across, m)
+        for j in range(p):
+            if math.isnan(data[t, j]):
+                continue
+            at, error = m + j, data[t, j] - mean[j] - state[0, m + j]
+            variance, diffuse_variance = joint[at, at], 0.0
+            for k in range(width):
+                before[0, k], gain[0, k] = joint[at, k], 0.0
+            for i in range(len(diffuse)):
+                diffuse_variance += diffuse[i, at] * diffuse[i, at]
+            if diffuse_variance > _DIFFUSE_ABOVE:
+                for i in range(len(diffuse)):
+                    add_scaled(gain, 0, diffuse, i * width, width, diffuse[i, at] / diffuse_variance)
+                for i in range(len(diffuse)):
+                    add_scaled(diffuse, i * width, gain, 0, width, -diffuse[i, at])
+                for i in range(m + p):
+                    add_scaled(joint, i * width, gain, 0, width, variance * gain[0, i] - before[0, i])
+                term = math.log(2 * math.pi * diffuse_variance)
+            elif variance > SINGULAR_BELOW * noise[at, at] and variance > 0.0:
+                add_scaled(gain, 0, before, 0, width, 1.0 / variance)
+                term = math.log(2 * math.pi * variance) + error * error / variance
+            else:
+                return math.nan
+            for i in range(m + p):
+                add_scaled(joint, i * width, before, 0, width, -gain[0, i])
+            add_scaled(state, 0, gain, 0, width, error)
+            if t >= presample:
+                deviance += term
+    return -0.5 * deviance

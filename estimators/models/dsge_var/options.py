@@ -22,6 +22,8 @@ def _weights(given: Any) -> list[Any]:
 class Options(ModelOptions):
     lags: int = Field(4, ge=1, le=36)
     constant: bool = True
+    compare: bool = Field(False, description="Set the fit beside the loosest VAR, the tightest, and the model itself")
+    training: int = Field(0, ge=0, description="Under compare, also the model net of this many first periods")
     prior_weight: Annotated[list[Weight], BeforeValidator(_weights)] = Field(
         default=["min", 0.5, 1.0, 2.0, 5.0, "inf", "estimated"],
         min_length=1,

@@ -13,12 +13,13 @@ from estimators.models.dsge_var.var import as_paths, rotation, var_given_model
 from estimators.packing import part
 from estimators.results import Note, Result, View
 from estimators.structural.dynamics import impulse_responses as model_responses
-from estimators.structural.dynamics import solve_all
+from estimators.structural.dynamics import per_hundred_units, solve_all
+from estimators.structural.observations import removed_means
 from estimators.structural.posterior import Posterior
 from estimators.structural.priors import Prior
 from estimators.structural.program import Program
 from estimators.structural.reporting import add_estimates, add_summary
-from estimators.structural.views import RESPONSE_UNIT, fit_view, sampler_views
+from estimators.structural.views import fit_view, response_unit, sampler_views, with_long_names
 from estimators.var.forecasts import continue_series
 from estimators.var.responses import impulse_responses, variance_shares
 
@@ -28,7 +29,7 @@ VAR_DRAWS = 500
 def summarise(
     program: Program, priors: Sequence[Prior], model: Model[Options], draws: Arrays, rng: Generator
 ) -> Result:
-    options, result = model.options, Result(notes=list(program.notes))
+    options, result = model.options, Result()
     posterior, names = Posterior.unpack(part(model.arrays, "full")), program.observed
     thetas = add_estimates(result, priors, model.arrays, draws, VAR_DRAWS)
     weight = posterior.evidence.weight
@@ -36,6 +37,9 @@ def summarise(
         add_summary(result, "prior_weight", thetas[:, -1])
     elif weight < np.inf:
         result.add_point("prior_weight", weight)
+
+    if options.compare:
+        _add_comparison(result, model.arrays, options)
 
     drawn = [var_given_model(posterior, theta.copy(), rng if draws else None) for theta in thetas]
     coefficients, roots = map(np.array, zip(*drawn, strict=True))
@@ -45,9 +49,30 @@ def summarise(
     paths = as_paths(coefficients, options.constant)
     shocks = _add_responses(result, program, posterior, thetas, paths, roots, options)
     if options.forecast_horizon:
-        _add_forecast(result, names, model, posterior.evidence.data, paths, roots, rng)
-    result.views = _views(shocks, options)
+        _add_forecast(result, program, model, posterior.evidence.data, paths, roots, rng)
+    result.views = with_long_names(_views(program, shocks, options), program)
     return result
+
+
+def _add_comparison(result: Result, arrays: Arrays, options: Options) -> None:
+    """Laplace approximations, in the order of the paper's table 2."""
+    own = "lambda_estimated" if options.prior_weight == ["estimated"] else "lambda_given"
+    names = {"min": "lambda_min", "full": own, "inf": "lambda_inf", "model": "model", "training": "training"}
+    rows, on_bound = {}, []
+    for name, label in names.items():
+        if mode := part(arrays, name):
+            rows[label] = float(mode["unbounded_laplace" if np.isnan(mode["laplace"]) else "laplace"])
+            on_bound += [label] if np.isnan(mode["laplace"]) else []
+            if not mode["converged"]:
+                result.notes.append(Note("not_converged", f"In the comparison, the search for {label} found no peak."))
+            if np.isnan(rows[label]):
+                result.notes.append(Note("warning", f"The comparison lacks {label}: its peak is too flat."))
+    if "training" in rows:
+        rows["model_net_of_training"] = rows["model"] - rows.pop("training")
+    if on_bound:
+        message = f"In the comparison, {', '.join(on_bound)} are approximated on the unbounded scale"
+        result.notes.append(Note("info", f"{message}: the mode is on a bound, or its Hessian is bad."))
+    result.add_point("comparison", np.array(list(rows.values())), variable=list(rows))
 
 
 def _add_responses(
@@ -65,7 +90,8 @@ def _add_responses(
     active = np.flatnonzero(solutions.root[:, :, :-n].any(axis=(0, 1)))
     shocks = [program.shocks[i] for i in active]
     own = model_responses(solutions, equations.states, equations.observed, options.horizon)[..., active]
-    add_summary(result, "model_irf", own, horizon=horizons, variable=names, shock=shocks)
+    scale = per_hundred_units(np.ones(1), solutions)[..., active] if options.relative_irf else 1.0
+    add_summary(result, "model_irf", scale * own, horizon=horizons, variable=names, shock=shocks)
     if len(shocks) != n or (np.linalg.matrix_rank(own[:, 0]) < n).any():
         message = (
             f"The VAR's impulse responses are left out. They need as many shocks as series ({n}), with independent "
@@ -76,14 +102,14 @@ def _add_responses(
     impact = np.ascontiguousarray(roots @ rotation(own[:, 0]))[:, None]
     response = impulse_responses(coefficient, impact, 0, 1, options.horizon)
     for quantity, values in (("irf", response), ("fevd", variance_shares(response))):
-        by_draw = np.einsum("vshd->dhvs", values[0])
+        by_draw = np.einsum("vshd->dhvs", values[0]) * (scale if quantity == "irf" else 1.0)
         add_summary(result, quantity, by_draw, horizon=horizons, variable=names, shock=shocks)
     return shocks
 
 
 def _add_forecast(
     result: Result,
-    names: list[str],
+    program: Program,
     model: Model[Options],
     data: Array,
     coefficient: Array,
@@ -101,12 +127,18 @@ def _add_forecast(
     normals = np.moveaxis(rng.standard_normal((draws, steps, n, 4 if draws > 1 else 2000)), 3, 0)
     paths = [continue_series(values, coefficient, impact, shocks.copy()) for shocks in (*normals, *-normals)]
     dates = [str(model.data.only.end + (step + 1)) for step in range(steps)]
-    result.add_draws("forecast", np.stack(paths), period=dates, variable=names)
+    means = removed_means(program, model.data.only, model.options)
+    result.add_draws("forecast", np.stack(paths) + means, period=dates, variable=program.observed)
 
 
-def _views(shocks: Sequence[str], options: Options) -> list[View]:
+def _views(program: Program, shocks: Sequence[str], options: Options) -> list[View]:
+    caption = (
+        "Laplace approximations, all for the same periods but the last. The VAR is at its loosest at lambda min, and "
+        "follows the model at lambda inf. Higher is better."
+    )
+    comparison = View("Log marginal likelihoods", "table", ["comparison"], "log density", caption=caption, lead=True)
     return [
-        fit_view(options),
+        comparison if options.compare else fit_view(options),
         View(
             "Estimated weight of the model, λ",
             "table",
@@ -118,10 +150,10 @@ def _views(shocks: Sequence[str], options: Options) -> list[View]:
         ),
         *(
             View(
-                f"Responses of the VAR to {shock}",
+                f"Responses of the VAR to {program.file.long_names.get(shock, shock)}",
                 "response",
                 ["irf"],
-                RESPONSE_UNIT,
+                response_unit(options),
                 where={"shock": [shock]},
                 lines=["variant"],
                 caption="At λ = inf the VAR follows the model. A gap to a lower λ shows where the data disagree.",

@@ -14,7 +14,7 @@ from scipy import integrate
 from estimators.dynare.contents import Estimated
 from estimators.dynare.expressions import Parser
 from estimators.dynare.graph import Graph
-from estimators.dynare.reader import read
+from estimators.dynare.script import Overrides, run_script
 from estimators.dynare.tokens import Cursor
 from estimators.structural.priors import make_prior
 from tests.support.structural import built_in, setting
@@ -34,6 +34,10 @@ shocks; var e; stderr 1; end;
 NOISE = np.random.default_rng(0).standard_normal(30)
 
 
+def read(text, **overrides):
+    return run_script(text, overrides=Overrides(**overrides))[-1]
+
+
 def problems(text, series=("p",), method="calibrated", **options):
     estimator, data, resolved = setting(text, dict.fromkeys(series, NOISE), method=method, **options)
     return estimator.check(data, resolved)
@@ -51,14 +55,15 @@ def problems(text, series=("p",), method="calibrated", **options):
         ("rho*x", "rhoo*x", "line 7: 'rhoo' is not declared. Did you mean 'rho'"),
         ("var x p;", "var x p q;", r"line 6: the model has 2 equation\(s\) for 3 variable\(s\). No equation has q"),
         ("phi = 1.5;", "", "line 3: the parameter 'phi' has no value"),
-        ("varexo e;", "varexo e;\nvarexo_det d;", "line 3: 'varexo_det' is not supported"),
-        ("varexo e;", "varexo e;\n@#for i in 1:2", "line 3: @#for is not supported"),
+        ("varexo e;", "varexo e;\nramsey_model;", "line 3: 'ramsey_model' is not supported"),
+        ("varexo e;", "varexo e;\nsimul(periods=9);", "line 3: 'simul' is not supported"),
+        ("varexo e;", "varexo e;\n@#for i in 1:2", "line 3: syntax error: this @#for is never closed"),
         ("varexo e;", 'varexo e;\n@#error "Choose."', "line 3: the file stops here: Choose."),
-        ("varexo e;", "varexo e;\ndisp('x')", "line 3: 'disp' is not supported as a statement"),
-        ("p(+1)", "EXPECTATION(-1)(p)", "line 8: the operator 'EXPECTATION' is not supported"),
-        ("stderr 1", "periods 1; values 1", "line 10: deterministic shocks are not supported"),
+        ("varexo e;", "varexo e;\nshoks;", "line 3: 'shoks' is no variable or function .* Did you mean 'shocks'"),
+        ("p(+1)", "adl(p)", "line 8: the operator 'adl' is not supported"),
+        ("phi = 1.5", "phi = 3*rhoo", "line 5: 'rhoo' is no variable or function .* Did you mean 'rho'"),
         ("phi*p = p(+1)", "exp(p) + 1 = x", "no steady state was found: .*the equation on line 8 is off"),
-        ("phi*p", "log(p)", "line 8: no steady state was found: the equation on line 8 is undefined"),
+        ("phi*p", "log(-1 - p^2)", "line 8: no steady state was found: the equation on line 8 is undefined"),
         ("shocks;", "steady_state_model; p = 1; end; shocks;", "line 8: 'steady_state_model' gives no .* off by 0.5"),
         (
             "phi = 1.5",
@@ -142,8 +147,8 @@ def test_declarations_comments_macros_and_estimated_params():
     assert (a.initial, a.lower, a.upper, a.shape, a.mean, a.sd) == (0.4, 0.1, 0.9, "beta", 0.5, 0.1)
     assert (e.shape, e.sd, correlation.initial) == ("inv_gamma", math.inf, 0.1)
     assert (d.initial, d.lower, d.upper, d.shape) == (3, -1, 5, "")
-    assert [note.level for note in file.notes] == ["warning", "info"]
-    assert "stoch_simul (line 28), estimation (line 28)" in file.notes[1].message
+    assert str(file.command) == "estimation on line 28"
+    assert file.command.settings == {"irf": 0, "datafile": "a;b", "presample": 4}
     assert read(text, define={"rule": "other"}).values["a"] == 0.1
     fixed = read(text, fix={"a": 0.2})
     assert "a" not in fixed.estimated
@@ -207,12 +212,26 @@ _HOSTILE = [
         "\0",
         "²",
     ),
+    *(
+        "\nfor k = 1:3\n",
+        "\nif ",
+        "\nend\n",
+        "\nv = [",
+        "\nload ",
+        "\neval(",
+        "\nM_.params(",
+        "\nM_ = ",
+        "\noptions_.",
+        "{",
+        "@(v) ",
+    ),
+    *("\n@#for k in 1:3\n", "\n@#endfor\n", "\n@#include ", "\nstoch_simul(", "\nestimation;", "EXPECTATION(-1)("),
     *("end;", "model;", "initval;", "corr ", "steady_state(", "log(", "weibull_pdf", "inv_gamma_pdf", "#", "[", ""),
 ]
 _EDITS = st.tuples(st.integers(0, len(_WORDS) - 1), st.sampled_from(_HOSTILE) | st.sampled_from(_WORDS) | st.text())
 
 
-@settings(max_examples=400, deadline=10_000)
+@settings(max_examples=400, derandomize=True, deadline=10_000)
 @given(st.lists(_EDITS, min_size=1, max_size=3) | st.text())
 def test_no_text_crashes_hangs_or_runs(edits):
     text = edits if isinstance(edits, str) else "".join(dict(edits).get(i, word) for i, word in enumerate(_WORDS))

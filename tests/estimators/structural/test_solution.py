@@ -98,7 +98,7 @@ def test_doubling_agrees_with_qz_on_solutions_and_on_their_absence(name):
         theta = program.initial + spread * rng.standard_normal(len(spread))
         outcome, _, rule, _ = density.solve(program.equations, theta)
         try:
-            expected = diagnosis.decision_rule(program, diagnosis.steady_state(program, theta))
+            expected = diagnosis.diagnose(program, theta).rule
         except ModelError:
             assert outcome == density.NO_UNIQUE_SOLUTION
         else:

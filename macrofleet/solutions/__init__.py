@@ -1,0 +1,1 @@
+"""A model file solved without data or a store, for `macrofleet model`."""
