@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from estimators.dynare.expressions import Kink
 from estimators.dynare.folder import Folder
 from estimators.dynare.graph import Graph, Term
 from estimators.dynare.matlab.budget import Budget
@@ -25,14 +26,6 @@ class Equation(NamedTuple):
 
     def __str__(self) -> str:
         return f"the equation {self.name} on line {self.line}" if self.name else f"the equation on line {self.line}"
-
-
-class Kink(NamedTuple):
-    """A call of a function that has no derivative where `gap` is zero."""
-
-    function: str
-    gap: Term
-    line: int
 
 
 class ClosedForm(NamedTuple):

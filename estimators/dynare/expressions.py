@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Callable, Container
+from typing import NamedTuple
 
-from estimators.dynare.contents import Kink
 from estimators.dynare.graph import Graph, Term
 from estimators.dynare.tokens import Cursor, ModelError, Token
 from estimators.kernels.tape import ATAN, COS, ERF, EXP, LESS, LOG, SIN
 
 DEEPEST = 40  # brackets within brackets
+
+
+class Kink(NamedTuple):
+    """A call of a function that has no derivative where `gap` is zero."""
+
+    function: str
+    gap: Term
+    line: int
 
 
 def _less(a: Term, b: Term | float) -> Term:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.data import Array
-from estimators.dynare.contents import PRIOR_WEIGHT, ClosedForm, Kink, ModelFile, correlation_key
+from estimators.dynare.contents import PRIOR_WEIGHT, ClosedForm, ModelFile, correlation_key
 from estimators.dynare.equations import FURTHEST
+from estimators.dynare.expressions import Kink
 from estimators.dynare.graph import NUMBER, SYMBOL, Term, ancestry
 from estimators.dynare.matlab.budget import Budget
 from estimators.dynare.steady import no_value
