@@ -51,7 +51,7 @@ _HARMLESS = re.compile(
     |optim|analytic_derivation|huge_number|cova_compute|hessian|mcmc_jumping_covariance|posterior_\w+|load_\w+
     |mh_(nblocks|drop|jscale|init_scale\w*|tune_\w+|recover|mode|initialize\w+|posterior_mode_estimation)
     |geweke_interval|taper_steps|raftery_lewis_\w+|use_tarb|tarb_\w+|proposal_distribution|student_degrees_of_freedom
-    |varobs|threads|parallel\w*""",
+    |varobs|rplottype|threads|parallel\w*""",
     re.VERBOSE,
 )
 _REASONS = {
@@ -83,6 +83,8 @@ def option_values(settings: Mapping[str, str]) -> dict[str, Value]:
 def interpret(command: Command, options: Mapping[str, Value], ignored: Collection[str], *, linear: bool) -> None:
     """Sort the `options` in force into the command's settings and warnings."""
     options = {"order": 2.0} | {name.lower(): value for name, value in options.items()}
+    if "hp_ngrid" in options:  # Dynare 4's name
+        options.setdefault("filtered_theoretical_moments_grid", options.pop("hp_ngrid"))
     for name, value in options.items():
         if name in ignored or (name in _OF_ESTIMATION and command.name != "estimation"):
             continue

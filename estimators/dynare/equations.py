@@ -7,12 +7,19 @@ from typing import Any
 
 from estimators.dynare.contents import Equation
 from estimators.dynare.expressions import FORMULAS, Parser, shifted
+from estimators.dynare.folder import Folder
 from estimators.dynare.graph import Term
+from estimators.dynare.matlab import tree
+from estimators.dynare.matlab.budget import Budget
+from estimators.dynare.matlab.builtins import BUILTINS
+from estimators.dynare.matlab.interpreter import Interpreter
+from estimators.dynare.matlab.tracing import Trace
+from estimators.dynare.matlab.values import known, scalar
 from estimators.dynare.scope import Scope
 from estimators.dynare.tokens import ModelError, Token
 
 FURTHEST = 200  # periods of lead or lag
-_DEEPEST_EXPECTATION = 3
+_DEEPEST_CALL = 3  # of expectations and users' functions, within each other
 _UNSUPPORTED_OPERATORS = ("adl", "var_expectation", "pac_expectation")
 _HARMLESS_OPTIONS = {"linear", "use_dll", "block", "bytecode", "no_static", "cutoff", "mfs", "parallel_local_files"}
 _HARMLESS_OPTIONS |= {"differentiate_forward_vars", "balanced_growth_test_tol"}
@@ -20,7 +27,8 @@ _BLOCKS = ("shocks", "initval", "model", "steady_state_model", "estimated_params
 
 
 class EquationReader:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, folder: Folder) -> None:
+        self._matlab = Interpreter(folder, Budget(), Trace(scope.file.graph), BUILTINS)
         self.scope, self.cursor, self.file = scope, scope.cursor, scope.file
         self.locals: dict[str, Term] = {}
         self.predetermined: set[str] = set()
@@ -30,7 +38,7 @@ class EquationReader:
         self._static: list[Equation] = []
         self._dynamic: list[int] = []
         self._helpers: dict[tuple[Term, int], Equation] = {}
-        self._expectations_open = 0
+        self._calls_open = 0
 
     def formula(self) -> Term:
         parser = Parser(self.cursor, self.file.graph, self._meaning, ChainMap[str, Any](self.file.kinds, self.locals))
@@ -104,7 +112,33 @@ class EquationReader:
             return self._expectation(token)
         if token.word in _UNSUPPORTED_OPERATORS:
             raise ModelError(f"the operator {token} is not supported. Write it out with a new variable.", token.line)
+        if token.kind == "name" and self.cursor.peek().text == "(" and (code := self._matlab.code_of(name)):
+            return self._external(token, code)
         raise self.scope.undeclared(token, *self.locals)
+
+    def _arguments(self, token: Token) -> list[Term]:
+        if self._calls_open == _DEEPEST_CALL:
+            raise ModelError(f"{token} is nested too deeply. Name the inner part with a variable.", token.line)
+        self._calls_open += 1
+        self.cursor.expect("(")
+        arguments = [self.formula()]
+        while self.cursor.accept(","):
+            arguments.append(self.formula())
+        self.cursor.expect(")")
+        self._calls_open -= 1
+        return arguments
+
+    def _external(self, token: Token, code: tree.Code) -> Term:
+        """A function of the user's, run on symbols. That works if it is a formula, without tests or solvers."""
+        arguments, matlab = self._arguments(token), self._matlab
+        try:
+            with matlab.located(token.line):
+                value = known(matlab.enter(code, arguments, 1)[0])
+                return value if isinstance(value, Term) else self.file.graph.number(scalar(value))
+        except ModelError as error:
+            raise ModelError(
+                f"{token} must be a formula of its arguments, but see {error.located()}", token.line
+            ) from None
 
     def _date(self, token: Token) -> int:
         if not self.cursor.accept("("):
@@ -119,16 +153,11 @@ class EquationReader:
 
     def _expectation(self, token: Token) -> Term:
         """E_{t-k} x_t is the steady state of x plus the k-th lag of a helper, E_t x_{t+k} less that steady state."""
-        if self._expectations_open == _DEEPEST_EXPECTATION:
-            raise ModelError("expectations are nested too deeply. Name the inner one with a variable.", token.line)
-        date = self._date(token)
-        self.cursor.expect("(")
-        self._expectations_open += 1
-        inner = self.formula()
-        self._expectations_open -= 1
-        self.cursor.expect(")")
-        if date > 0:
-            raise ModelError(f"{token} takes a date in the past, such as (-1). Correct it.", token.line)
+        date, (inner, *others) = self._date(token), self._arguments(token)
+        if others:
+            raise ModelError(f"{token} takes one formula. Remove the others.", token.line)
+        if date > 0:  # the whole equation holds in expectation at t
+            return inner
         graph, level = self.file.graph, FORMULAS["steady_state", 1](inner)
         if (inner, date) not in self._helpers:
             name = f"expectation {len(self._helpers) + 1}"

@@ -61,7 +61,7 @@ class Statement(NamedTuple):
 class Reader(Scope):
     def __init__(self, cursor: Cursor, folder: Folder) -> None:
         super().__init__(cursor, ModelFile())
-        self.folder, self.equations = folder, EquationReader(self)
+        self.folder, self.equations = folder, EquationReader(self, folder)
         self.script: list[Statement | tuple[int, str]] = []  # a line of MATLAB comes with its number
         self.skipped: list[Token] = []
         self.left_out: list[Token] = []

@@ -70,7 +70,7 @@ class Scope:
             return ModelError(f"syntax error: quoted text, {token.text[:40]}, cannot stand in a formula.", token.line)
         advice = "Declare it with var, varexo or parameters."
         if self.cursor.peek().text == "(":
-            advice += " If it is a function, write its formula out."
+            advice += " If it is a function, write its formula out, or put its .m file beside the model."
         known = [*self.file.kinds, *others]
         return ModelError(f"{token} is not declared. {nearest(token.text, known, advice)}", token.line)
 

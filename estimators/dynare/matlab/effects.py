@@ -17,7 +17,7 @@ HARMLESS = re.compile(
     |(sup|sg|sub)?title|[xyzc](label|lim|line|ticks|ticklabels|tickangle)|[hv]line|refline|line|datetick|yyaxis|view
     |f?plot(3|yy)?|semilog[xy]|loglog|bar[h3]?|area|fill|patch|stairs|stem|scatter3?|hist(ogram)?|errorbar|pie|spy
     |surfc?|meshc?|contourf?|imagesc|pcolor|shading|color(map|bar)|caxis|clabel|uistack|rectangle
-    |skipline|dyntable|dyn_\w+|disp_\w+|write_latex_\w+|collect_latex_files|set_dynare_seed|datatomfile|dynare_version
+    |skipline|dyntable|dyn_\w+|disp_\w+|write_latex_\w+|collect_latex_files|set_dynare_\w+|datatomfile|dynare_version
     |send_\w+_to_workspace|(mh_)?autocorrelation_function|trace_plot|model_(info|diagnostics)|print_info""",
     re.VERBOSE,
 )

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimators.dynare.graph import NUMBER, Graph, Term, calculate
+from estimators.dynare.graph import NUMBER, SYMBOL, Graph, Term, calculate
 from estimators.dynare.matlab.values import Value, known, tidy
+from estimators.dynare.tokens import ModelError
 
 
 @dataclass
@@ -44,6 +45,8 @@ class Trace:
             if term not in values and (missing := [each for each in term.operands if each not in values]):
                 waiting += missing
                 continue
+            if term.operation == SYMBOL and term not in values:
+                raise ModelError(f"this needs the value of '{term.name}', which varies. Write it as one formula.")
             if term.operation == NUMBER:
                 values[term] = term.value
             elif term not in values:

@@ -233,6 +233,14 @@ def test_expectations_trends_static_equations_and_relative_responses(tmp_path):
     assert "walk" not in rows(result, "standard_deviation", "variable")
 
 
+def test_a_function_of_the_users_is_differentiated_through(tmp_path):
+    text = "var y; varexo e; model; y = cubed(2 + e, 3); end; shocks; var e = 1; end;"
+    function = "function out = cubed(base, times)\nout = 1;\nfor k = 1:3, out = out*base; end\nout = out*times;"
+    assert_close(rows(result_of(planned(written(tmp_path, text, cubed__m=function))[0]), "standard_deviation"), 36)
+    with pytest.raises(RefusedError, match=r"must be a formula .* line 5 of cubed\.m"):
+        planned(written(tmp_path, text, cubed__m=function + "\nif base > 0, out = 0; end"))
+
+
 def test_nocheck_takes_the_steady_state_on_trust(tmp_path):
     text = "var y; varexo e; model; y = 1 + y(-1) + e; end; steady_state_model; y = 3; end;"
     assert rows(solved(tmp_path, text + "steady(nocheck);"), "steady_state") == 3
