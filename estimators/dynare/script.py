@@ -199,6 +199,11 @@ class _Script:
         )
         if values == left and agrees and _merge(estimation, command):
             estimation.settings |= asked
+            given = estimation.settings
+            stays = "mode_file" in given and (given.get("mode_compute"), given.get("mh_replic")) == ("0", 0)
+            if not (self.estimating or stays):
+                message = f"In Dynare {command} sees the estimates of {estimation}. Here it sees the calibrated values."
+                estimation.unheeded["estimates"] = message
         else:
             self._warn(
                 f"{command} gives no results: it changes values or options after {estimation}. To see them, put the "

@@ -17,15 +17,15 @@ from estimators.dynare.tokens import ModelError
 from estimators.packing import part, prefixed, unpack
 from estimators.results import Note, Result
 from estimators.schedule import Mcmc, Schedule
-from estimators.structural import loading, sampler
+from estimators.structural import loading, remarks, sampler
 from estimators.structural.density import STATIONARY
 from estimators.structural.mode import Peaks, evaluate, find_mode
 from estimators.structural.noise import normals_per_step
-from estimators.structural.observations import observations, observed_levels
+from estimators.structural.observations import observations
 from estimators.structural.options import ModelOptions
 from estimators.structural.posterior import Posterior
 from estimators.structural.priors import Prior
-from estimators.structural.program import Program, starting_values
+from estimators.structural.program import Program
 from estimators.structural.simulate import simulate
 
 OptionsT = TypeVar("OptionsT", bound=ModelOptions)
@@ -126,22 +126,14 @@ class Structural(Estimator[OptionsT]):
         return program, observations(program, data.only, options)
 
     def unheeded(self, data: Data, options: OptionsT) -> list[str]:
-        program, diagnosis = self.loaded(data, options)
-        command, found = program.file.command, diagnosis.doubts.copy()
-        found += [note.message for note in program.file.notes if note.level == "warning"]
-        found += [*command.unheeded.values(), *(fault for _, fault in self._later_commands(options) if fault)]
-        found += _on_method(program, options)
-        if options.prefilter and (np.abs(observed_levels(program)) > 1e-9).any():
-            found.append(
-                "'prefilter' demeans the series, but their steady state is not zero, which Dynare refuses. They are "
-                "given the mean that the model has at its starting values."
-            )
-        return found
+        unsolved = [fault for _, fault in self._later_commands(options) if fault]
+        return remarks.departures(self.loaded(data, options), options) + unsolved
 
     def summarise(self, model: Model[OptionsT], draws: Arrays, rng: Generator) -> Result:
         result, program = self.results(model, draws, rng), self.loaded(model.data, model.options).program
         warnings = [Note("warning", message) for message in self.unheeded(model.data, model.options)]
-        result.notes = list(dict.fromkeys([*warnings, *program.notes, *_origin(program, model.options), *result.notes]))
+        notes = [*warnings, *program.notes, *remarks.origin(program, model.options), *result.notes]
+        result.notes = list(dict.fromkeys(notes))
         return result
 
     def check(self, data: Data, options: OptionsT) -> list[str]:
@@ -203,46 +195,3 @@ class Structural(Estimator[OptionsT]):
 
     def simulate(self, rng: Generator, countries: Sequence[str], periods: int) -> Simulation:
         return simulate(rng, countries, periods)
-
-
-def _on_method(program: Program, options: ModelOptions) -> list[str]:
-    """Where the manifest's method does what the command tells Dynare not to, or starts from other values."""
-    file, settings = program.file, program.file.command.settings
-    found = []
-    if settings.get("mode_compute") == "0" and options.method != "calibrated":
-        found.append(
-            f"{file.command} has mode_compute=0, but 'method: {options.method}' searches for the mode. To evaluate "
-            "the model at given values, set 'method: calibrated'."
-        )
-    if settings.get("mh_replic") == 0 and options.method == "mcmc":
-        found.append(
-            f"{file.command} has mh_replic=0, but the chains are run. To stop at the mode, set 'method: mode'."
-        )
-    if settings.get("mode_compute") == "0" and options.method == "calibrated" and program.priors:
-        _, initial = starting_values(file, calibrated=False)
-        if moved := [
-            name
-            for name, value in zip(initial, program.initial, strict=True)
-            if not np.isclose(initial[name], value, rtol=1e-9)
-        ]:
-            found.append(
-                f"With mode_compute=0 Dynare evaluates the initial values of 'estimated_params', and 'method: "
-                f"calibrated' the calibrated ones. They differ for {', '.join(moved)}."
-            )
-    return found
-
-
-def _origin(program: Program, options: ModelOptions) -> list[Note]:
-    """Which command a variant stands for, and how it differs from the first."""
-    files, file = loading.commands(options), loading.chosen(options)
-    if len(files) == 1:
-        return []
-    differences = []
-    for first, own in ((files[0].values, file.values), (files[0].command.settings, file.command.settings)):
-        names = (name for name in own | first if own.get(name, 0) != first.get(name, 0) and name not in program.derived)
-        differences += [
-            f"{name} = {value:.6g}" if isinstance(value := own.get(name, 0), float) else f"{name} = {value}"
-            for name in names
-        ]
-    changes = f", where {', '.join(differences[:12])}{' and more' * (len(differences) > 12)}" if differences else ""
-    return [Note("info", f"These are the results of {file.command}{changes}.")]

@@ -83,3 +83,14 @@ def test_a_weight_too_small_for_a_proper_prior_is_refused(simulated):
     assert "λ = 0.1 is below 0.1379" in estimator.check(data, options)[0]
     grid = estimator.variants(type(options)(model=options.model, prior_weight=["min", 1, float("inf"), "estimated"]))
     assert list(grid) == ["lambda=min", "lambda=1", "lambda=inf", "lambda=estimated"]
+
+
+def test_the_comparison_has_what_separate_fits_give(simulated):
+    data, truth = simulated
+    shared = {"method": "mode", "starts": 1, "fix": {name: truth[name] for name in truth if name != "kappa"}}
+    result = fit(MODEL, data, "dsge_var", lags=2, prior_weight=1, compare=True, training=30, **shared)
+    loosest = rows(fit(MODEL, data, "dsge_var", lags=2, prior_weight="min", **shared), "marginal_likelihood")
+    model = rows(fit(MODEL, data[2:], training=30, **shared), "marginal_likelihood", "variable")
+    found = rows(result, "comparison", "variable")
+    assert_close(found[["lambda_min", "lambda_given"]], [loosest, rows(result, "marginal_likelihood")], 1e-3)
+    assert_close(found[["model", "model_net_of_training"]], model, 1e-3)
