@@ -16,6 +16,7 @@ LABOUR_LABOUR, LABOUR_CAPITAL, CAPITAL_CAPITAL, LABOUR_SHIFT, CAPITAL_SHIFT, AT_
 # That of log v is -changes log v + linear / v + square / v².
 CHANGES, LINEAR_TERM, SQUARE_TERM = range(3)
 
+_OWN_BRACKET, _GROUP_BRACKET = 8.0, 2.0  # widths of a slice's first bracket, in prior standard deviations
 _LOWEST = -12.0  # log σ is cut off here, since rounding would swamp its curve further down
 _GRADIENT, _CURVATURE, _PLACE = range(3)  # columns of a guide
 _GUIDE_REACH = 0.5  # a guide to log σ is the parabola through the curve at zero and this far on each side
@@ -48,27 +49,29 @@ def quadratic(curves: Tensor, i: int, which: int, rho: float) -> float:
 
 @kernel
 def move_each(j: int, curves: Tensor, own: Matrix, group: Matrix, rng: Generator) -> None:
-    """An elliptical slice step (Murray, Adams and MacKay 2010) for each country's parameter j.
+    """A slice step (Neal 2003) for each country's parameter j.
 
-    Its first trial may lie anywhere in the distribution across countries, so it also passes between modes.
+    The bracket is as wide as the whole distribution across countries, so a step can also pass between modes.
     """
     mean, spread = group[j, INTERCEPT], group[j, SPREAD]
+    width = _OWN_BRACKET * spread
     for i in range(len(own)):
-        level = log_likelihood(j, curves, i, own[i, j]) - rng.standard_exponential()
-        other, angle = spread * rng.standard_normal(), 2.0 * math.pi * rng.random()
-        left, right = angle - 2.0 * math.pi, angle
+        current = own[i, j]
+        level = log_likelihood(j, curves, i, current) - 0.5 * ((current - mean) / spread) ** 2
+        level -= rng.standard_exponential()
+        left = current - width * rng.random()
+        right = left + width
         while right - left > NARROWEST_SLICE:
-            trial = mean + (own[i, j] - mean) * math.cos(angle) + other * math.sin(angle)
-            if log_likelihood(j, curves, i, trial) >= level:
+            trial = left + (right - left) * rng.random()
+            if log_likelihood(j, curves, i, trial) - 0.5 * ((trial - mean) / spread) ** 2 >= level:
                 own[i, j] = trial
                 break
-            left, right = (angle, right) if angle < 0.0 else (left, angle)
-            angle = left + (right - left) * rng.random()
+            left, right = (trial, right) if trial < current else (left, trial)
 
 
 @kernel
 def move_together(j: int, curves: Tensor, own: Matrix, group: Matrix, prior: Prior, rng: Generator) -> None:
-    """An elliptical slice step for the mean of parameter j, and one for its spread, with the countries following.
+    """A slice step for the mean of parameter j, and one for its spread, with the countries following.
 
     A parabola near each curve, its *guide*, makes the country's posterior normal, and the country keeps its
     standardised place in that (Papaspiliopoulos, Roberts and Sköld 2007). The nearer the guides, the more this is like
@@ -88,17 +91,16 @@ def move_together(j: int, curves: Tensor, own: Matrix, group: Matrix, prior: Pri
         guide[i, _PLACE] = (own[i, j] - law[INTERCEPT]) / law[SPREAD] / shrinkage - shrinkage * pull
     density = _follow(j, curves, guide, law, own)
     for entry in (INTERCEPT, SPREAD):
-        level = density - rng.standard_exponential()
-        mean, current = prior.mean[j, entry], law[entry]
-        other, angle = prior.sd[j, entry] * rng.standard_normal(), 2.0 * math.pi * rng.random()
-        left, right = angle - 2.0 * math.pi, angle
+        current, mean, sd = law[entry], prior.mean[j, entry], prior.sd[j, entry]
+        level = density - 0.5 * ((current - mean) / sd) ** 2 - rng.standard_exponential()
+        left = current - _GROUP_BRACKET * sd * rng.random()
+        right = left + _GROUP_BRACKET * sd
         while True:
-            law[entry] = mean + (current - mean) * math.cos(angle) + other * math.sin(angle)
+            trial = law[entry] = left + (right - left) * rng.random()
             density = _follow(j, curves, guide, law, own)
-            if density >= level or right - left < NARROWEST_SLICE:
+            if density - 0.5 * ((trial - mean) / sd) ** 2 >= level or right - left < NARROWEST_SLICE:
                 break
-            left, right = (angle, right) if angle < 0.0 else (left, angle)
-            angle = left + (right - left) * rng.random()
+            left, right = (trial, right) if trial < current else (left, trial)
     law[SPREAD] = abs(law[SPREAD])
 
 
