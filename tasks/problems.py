@@ -16,6 +16,10 @@ class RefusedError(Exception):
         return "\n".join(self.problems)
 
 
+class BusyError(ConnectionError):
+    """A server is there, and asks for fewer requests."""
+
+
 class Problems:
     """Gathers problems, so that the user can mend them all before trying again."""
 

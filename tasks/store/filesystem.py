@@ -7,10 +7,6 @@ import fsspec
 from tasks.problems import RefusedError
 
 
-class BusyError(ConnectionError):
-    """The server is there, and asks for fewer requests."""
-
-
 def open_location(location: str) -> tuple[fsspec.AbstractFileSystem, str]:
     """The file system and the path inside it. Either kind fails with an `OSError`."""
     scheme, separator, rest = location.partition("://")

@@ -14,9 +14,9 @@ from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from tasks.problems import RefusedError
+from tasks.problems import BusyError, RefusedError
 from tasks.store.disk import Disk
-from tasks.store.filesystem import BusyError, open_location
+from tasks.store.filesystem import open_location
 
 if TYPE_CHECKING:
     from tasks.store.s3 import Bucket

@@ -16,8 +16,7 @@ from botocore import exceptions as boto
 from fsspec.asyn import sync
 from s3fs import S3FileSystem
 
-from tasks.problems import RefusedError
-from tasks.store.filesystem import BusyError
+from tasks.problems import BusyError, RefusedError
 
 _BROKEN_CONNECTION = (
     boto.ConnectionError,
