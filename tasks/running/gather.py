@@ -24,7 +24,7 @@ from tasks.store.records import (
     TaskDetails,
 )
 from tasks.store.runs import StoredRun
-from tasks.store.tables import SCHEMAS, decode_table, fill_columns, to_table
+from tasks.store.tables import SCHEMAS, decode_row_groups, decode_table, fill_columns, to_table
 from tasks.store.work import WorkFolder
 from tasks.summaries.cross_country import Comparison
 
@@ -109,9 +109,10 @@ class Gatherer:
             first = variant.split("/")[0]  # the manifest's variant, unless it is one of the estimator's own
             in_manifest = first if first in self.plan.manifest.analyses[analysis].variants else "full"
             skipped = [key[2] for key in self.plan.skipped if key[:2] == (analysis, in_manifest)]
-            table = decode_table(WorkFolder.finished(self.run.store, comparison.key).read("cross_country.parquet"))
-            table = _with_missing(table, [country for country in (*failed, *skipped) if country])
-            yield _with_variant(fill_columns(table, {"analysis": analysis}), variant)
+            missing = [country for country in (*failed, *skipped) if country]
+            content = WorkFolder.finished(self.run.store, comparison.key).read("cross_country.parquet")
+            for piece in decode_row_groups(content):
+                yield _with_variant(fill_columns(_with_missing(piece, missing), {"analysis": analysis}), variant)
 
     def _task_row(self, task: Task) -> _Row:
         row: _Row = dict(task.fit.labels) | {

@@ -1,6 +1,6 @@
 """The columns of the result tables, which are public, and their Parquet form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 import pyarrow as pa
@@ -99,6 +99,11 @@ def encode_table(table: pa.Table) -> bytes:
 
 def decode_table(content: bytes, columns: list[str] | None = None) -> pa.Table:
     return pq.ParquetFile(pa.BufferReader(content)).read(columns, use_threads=False)
+
+
+def decode_row_groups(content: bytes) -> Iterator[pa.Table]:
+    file = pq.ParquetFile(pa.BufferReader(content))
+    return (file.read_row_group(group, use_threads=False) for group in range(file.num_row_groups))
 
 
 def keep_rows(table: pa.Table, **wanted: Sequence[str | int]) -> pa.Table:

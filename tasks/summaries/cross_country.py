@@ -24,25 +24,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from estimators.aggregates import is_aggregate
-from estimators.data import Array
 from estimators.kernels.fingerprint import file_digest
 from estimators.results import QUANTILES
 from tasks.planning.fit import task_key
 from tasks.store.objects import DamagedError, Store
+from tasks.store.pieces import write_pieces
 from tasks.store.tables import (
     CELL_KEYS,
     SCHEMAS,
     decode_table,
-    encode_table,
     fill_columns,
     keep_rows,
     to_table,
 )
 from tasks.store.work import WorkFolder
+from tasks.summaries.ranks import RankShelf, rank_probabilities
 from tasks.summaries.shuffle import Shuffle
 
 _KEYS = ["variant", *CELL_KEYS]
-_SHARE_ROWS = 200_000  # of estimates in memory at once
+_SHARE_ROWS = 500_000  # of estimates in memory at once
 _HEADLINE_WEIGHT = 100  # a headline's draws and ranks take about as much memory as so many estimates
 
 
@@ -59,12 +59,16 @@ class Comparison:
 
 
 def compare(comparison: Comparison, folder: WorkFolder) -> None:
-    parts = [SCHEMAS["cross_country"].empty_table()]
-    for estimates, headlines in _shares(comparison, folder.store):
-        parts.append(to_table("cross_country", summarise_countries(estimates, headlines, comparison.weights)))
-    table = pa.concat_tables(parts).sort_by([(key, "ascending") for key in _KEYS])
-    del parts
-    folder.write("cross_country.parquet", encode_table(table))
+    schema = SCHEMAS["cross_country"]
+    with tempfile.TemporaryDirectory() as scratch:
+        shelf, path = RankShelf(Path(scratch)), Path(scratch, "cross_country.parquet")
+        parts = [shelf.take_from(schema.empty_table())]
+        for estimates, headlines in _shares(comparison, folder.store):
+            rows = summarise_countries(estimates, headlines, comparison.weights)
+            parts.append(shelf.take_from(to_table("cross_country", rows)))
+        table = pa.concat_tables(parts).sort_by([(key, "ascending") for key in _KEYS])
+        write_pieces(path, schema, shelf.put_back(table))
+        folder.write(path.name, path.read_bytes())
 
 
 def _shares(comparison: Comparison, store: Store) -> Iterator[tuple[pd.DataFrame, pd.DataFrame | None]]:
@@ -169,28 +173,13 @@ def _from_draws(rows: pd.DataFrame, weights: dict[str, float] | None) -> dict[st
     if not draws.size:
         return {"ranks": None}
     mean = np.average(draws, axis=0, weights=[weights[country] for country in countries] if weights else None)
-    chances = _rank_probabilities(draws)
+    chances = rank_probabilities(draws)
     ranks = [
         {"country": country, "rank": rank + 1, "probability": probability}
         for rank, of_countries in enumerate(chances.T.tolist())
         for country, probability in zip(countries, of_countries, strict=True)
     ]
     return dict(zip(QUANTILES, np.quantile(mean, list(QUANTILES.values())), strict=True)) | {"ranks": ranks}
-
-
-def _rank_probabilities(draws: Array) -> Array:
-    """(country, rank) from `draws` (country, draw). Countries that tie share their ranks equally."""
-    from scipy.stats import rankdata  # slow to import
-
-    countries, count = draws.shape
-    above = rankdata(-draws, "min", axis=0).astype(int) - 1
-    tied = rankdata(-draws, "max", axis=0).astype(int) - above
-    first_cell = countries * np.arange(countries)[:, None] + above
-    totals = np.zeros(countries**2)
-    for offset in range(tied.max()):
-        sharing = tied > offset
-        totals += np.bincount(first_cell[sharing] + offset, 1 / tied[sharing], countries**2)
-    return totals.reshape(countries, countries) / count
 
 
 def _read(summary: WorkFolder, name: str, country: str | None, values: list[str]) -> pa.Table:
@@ -205,4 +194,4 @@ def _read(summary: WorkFolder, name: str, country: str | None, values: list[str]
 
 @cache
 def _code_digest() -> str:
-    return file_digest(Path(__file__))
+    return "".join(file_digest(Path(__file__).with_name(name)) for name in ("cross_country.py", "ranks.py"))

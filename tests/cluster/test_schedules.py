@@ -27,6 +27,13 @@ WEEKLY = Cron.parse("30 6 * * mon")
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
 
 
+@pytest.fixture(autouse=True)
+def no_aws_settings(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("AWS_") and name != "AWS_EC2_METADATA_DISABLED"]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("AWS_CONFIG_FILE", os.devnull)
+
+
 @pytest.fixture
 def manifest(tmp_path, monkeypatch):
     (tmp_path / "a folder").mkdir()

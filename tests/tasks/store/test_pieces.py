@@ -17,7 +17,7 @@ from tasks.problems import RefusedError
 from tasks.store import blocks, pieces
 from tasks.store.objects import Store
 from tasks.store.runs import StoredRun
-from tasks.summaries import cross_country
+from tasks.summaries import cross_country, ranks
 from tests.support.studies import assert_same_results
 from tests.support.walk import Walk, WalkStudy, registered
 
@@ -45,6 +45,7 @@ def cut_up(study, monkeypatch):
         patch.setattr(pieces, "_GROUP_BYTES", 1)
         patch.setattr(blocks, "BLOCK_BYTES", 500)
         patch.setattr(cross_country, "_SHARE_ROWS", 1500)
+        patch.setattr(ranks, "_PIECE_ENTRIES", 50)
         return study.run()
 
 
@@ -149,3 +150,9 @@ def test_the_forecast_counts_only_what_is_left_to_do(study):
     assert "Rough forecast: 54 s of CPU time" in study.ask("plan", "walk.yaml", "--store", "store")
     study.run()
     assert forecast() == {"cpu_seconds": 0, "peak_memory_mb": 0, "bytes": 0}
+
+
+def test_countries_that_tie_share_their_ranks():
+    draws = np.array([[3.0, 1.0], [2.0, 1.0], [2.0, 1.0]])
+    expected = (np.array([[1, 0, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]]) + 1 / 3) / 2
+    np.testing.assert_allclose(ranks.rank_probabilities(draws), expected)
