@@ -18,7 +18,7 @@ _REQUEST_SECONDS = (10, 120)  # to connect, and of silence
 _STREAM_SILENCE_SECONDS = 300  # a run says something every half minute
 
 
-class PatientClient(JobSubmissionClient):  # type: ignore[misc]
+class PatientClient(JobSubmissionClient):
     patience = FIRST_CONTACT_SECONDS
 
     def _do_request(self, method: str, endpoint: str, **options: Any) -> Any:

@@ -21,7 +21,7 @@ from cluster.pool.crew import Crew, Member
 from cluster.pool.placement import USUAL_MB, Placement
 from cluster.pool.roster import Roster
 from cluster.pool.sharing import Sharing
-from cluster.pool.vocabulary import Actors, Death, Fault, Inspection, Need
+from cluster.pool.vocabulary import Actors, Death, Fault, Inspection, Need, Nodes
 from tasks.problems import RefusedError
 from tasks.running.execution import Outcome, WorkItem
 from tasks.stopping import HaltedError
@@ -65,7 +65,7 @@ class ActorPool:
         self._crew, self._roster = Crew(actors), Roster()
         self._placement, self._sharing = Placement(self._patience), Sharing(actors)
         self._parked: list[_Parked] = []
-        self._closed: frozenset[str] = frozenset()  # the nodes that usual workers keep off
+        self._usual = Need(0)  # what a worker asks for, unless it is for a parked item
         self._allowance = math.inf  # what other runs leave to this one
         self._reviewed = self._marker_restored = -math.inf
         self._last_hope = self._complained = monotonic()
@@ -133,7 +133,7 @@ class ActorPool:
         crew, places = self._crew, self._roster.places
         wanted = int(min(demand, self._limit, self._allowance, places + max(places, _LEAST_SPARE)))
         while len(crew) < wanted:
-            crew.hire(Need(self._roster.usual_mb, self._closed), monotonic())
+            crew.hire(self._usual, monotonic())
         stale = monotonic() - _RETIRE_SECONDS
         while len(crew) > wanted:
             urgent = len(crew) > self._allowance
@@ -148,8 +148,7 @@ class ActorPool:
 
     def _review(self, demand: int) -> None:
         self._reviewed = now = monotonic()
-        self._roster.update(self._actors.nodes(), self._roster.left_out - self._roster.unfit.keys())
-        self._judge_nodes()
+        self._judge_nodes(self._actors.nodes())
         wants = int(min(demand, self._limit))
         self._allowance = self._sharing.allowance(self._roster.places, wants, self._crew.at_work, now)
         for parked in self._parked:
@@ -158,25 +157,26 @@ class ActorPool:
                 parked.need, parked.site = need, self._site_for(need)
             if parked.hired not in self._crew.joining and len(self._crew) < self._allowance:
                 self._hire_for(parked)
-        self._close_nodes()
+        self._update_usual()
         for member in list(self._crew.idle):
             self._use(member)
         self._give_up_if_hopeless()
 
-    def _judge_nodes(self) -> None:
-        self._roster.update(self._roster.alive, self._placement.sick_nodes(self._roster.fit, monotonic()))
+    def _judge_nodes(self, alive: Nodes) -> None:
+        fit = {node_id: node for node_id, node in alive.items() if node_id not in self._roster.unfit}
+        self._roster.update(alive, self._placement.sick_nodes(fit, monotonic()))
 
-    def _close_nodes(self) -> None:
+    def _update_usual(self) -> None:
         """An actor's place is chosen by what it asked for at first, so those that have yet to join ask again."""
         closed = self._roster.left_out | {parked.site for parked in self._parked if parked.site}
-        if closed != self._closed:
-            self._closed = closed
+        if (usual := Need(self._roster.usual_mb, closed)) != self._usual:
+            self._usual = usual
             hired = {parked.hired for parked in self._parked}
             self._crew.release(*(m for m in self._crew.joining if not m.node_id and m not in hired))
 
     def _give_up_if_hopeless(self) -> None:
         now, roster = monotonic(), self._roster
-        problem = next(reversed(roster.unfit.values()), None) if not roster.fit else None
+        problem = next(reversed(roster.unfit.values()), None) if not roster.usable else None
         # A lost node fails each of its actors once. More than that is no accident.
         if len(self._start_failures) >= _START_ATTEMPTS * max(roster.places, _LEAST_SPARE):
             problem = f"Workers keep dying as they start. The last one said: {self._start_failures[-1]}"
@@ -209,7 +209,7 @@ class ActorPool:
         idle = self._crew.idle
         if idle:
             self._crew.release(next((member for member in idle if member.node_id == parked.site), next(iter(idle))))
-        self._close_nodes()
+        self._update_usual()
         self._hire_for(parked)
 
     def _site_for(self, need: Need) -> str | None:
@@ -231,13 +231,13 @@ class ActorPool:
     def _use(self, member: Member) -> None:
         """Give an idle worker a parked item that it suits, or let it go if it is in the way."""
         now = monotonic()
-        if member.node_id in self._roster.left_out:
+        if member.node_id in self._roster.left_out or member.need.memory_mb < self._roster.usual_mb:
             self._crew.release(member)
         elif self._room and (parked := next((p for p in self._parked if member.suits(p.need)), None)):
             self._parked.remove(parked)
             self._cancel_hire(parked)
             self._assign(member, parked.item, parked.need)
-            self._close_nodes()
+            self._update_usual()
         else:
             blocks = any(p.site == member.node_id and now - p.since > _DRAIN_SECONDS for p in self._parked)
             too_large = member.need.memory_mb > self._roster.usual_mb and now - member.last_needed > _RETIRE_SECONDS
@@ -256,13 +256,15 @@ class ActorPool:
         if reply.problem and member.since < self._marker_restored:  # it may have been blamed for that
             self._crew.inspect(member, monotonic())
             return
+        if reply.node_id not in self._roster.alive:
+            self._judge_nodes(self._actors.nodes())
         self._roster.inspected(reply)
         if not reply.problem:
             self._start_failures.clear()
         member.node_id, member.node, member.last_needed = reply.node_id, reply.node, monotonic()
         self._crew.rest(member, monotonic())
         self._use(member)
-        self._close_nodes()
+        self._update_usual()
 
     def _finish(self, member: Member, reply: Outcome | Death) -> Outcome:
         item = self._crew.busy[member]
@@ -287,8 +289,8 @@ class ActorPool:
         now = monotonic()
         self._crew.release(member)
         excused = self._placement.failed(item, member.node_id, member.need.memory_mb, fault, self._roster.usable, now)
-        self._judge_nodes()
-        self._close_nodes()
+        self._judge_nodes(self._roster.alive)
+        self._update_usual()
         # Idle workers may have gone with the same node. An item sent to them would be charged for their deaths.
         for other in [other for other in self._crew.idle if other.node_id == member.node_id]:
             self._crew.inspect(other, now)

@@ -14,7 +14,6 @@ class Roster:
 
     def __init__(self) -> None:
         self.alive: Nodes = {}
-        self.fit: Nodes = {}
         self.usable: Nodes = {}
         self.unfit: dict[str, str] = {}  # the problem, by the node's id
         self.left_out: frozenset[str] = frozenset()
@@ -36,7 +35,7 @@ class Roster:
             _log.warning(message, self._names[node_id], STRIKES, STRIKE_SECONDS / 60)
         self.alive, self._sick = alive, set(sick)
         self.left_out = frozenset({*self.unfit, *sick})
-        self.fit = {node_id: node for node_id, node in alive.items() if node_id not in self.unfit}
         self.usable = {node_id: node for node_id, node in alive.items() if node_id not in self.left_out}
-        self.usual_mb = at_most_a_node(USUAL_MB, self.usable)
+        # An autoscaler may not know a kind of node's memory until one is up, and would start none for such a request.
+        self.usual_mb = at_most_a_node(USUAL_MB, self.usable) if self.usable else 0
         self.places = sum(min(node.cpus, node.memory_mb // max(self.usual_mb, 1)) for node in self.usable.values())

@@ -89,22 +89,20 @@ def test_a_node_cut_off_in_mid_chain_and_then_a_lost_head(network, study, refere
     began = time.monotonic()
     read_until(driver, "lost: its worker died")
     print(f"The cut was noticed after {time.monotonic() - began:.0f} s")
-    was_running = is_running(stranded)  # it still reaches the store, which is a shared folder
+    assert is_running(stranded)  # and it still reaches the store, which is a shared folder
     study.release()
     run, _ = finished_run(study, driver)
     assert_same_results(run, reference)
     assert hosts[0].node_id[:8] not in nodes_of(run, "summarise")
-    assert {step for *_, step in study.repeated()} <= {200, 300}, was_running
+    assert {step for *_, step in study.repeated()} <= {200, 300}
 
     (study.folder / "journal").write_text("")
     study.cue("hold")
     driver = study.drive("--full")
     study.held()
     end_with_descendants(network.head.node)
-    began = time.monotonic()
     ended = finish(driver, 120)
-    print(f"The driver ended after {time.monotonic() - began:.0f} s, with {ended.returncode}: {ended.stderr[-600:]}")
-    assert ended.returncode not in (0, 2, 3)
+    assert ended.returncode == 1
     assert find_run(study.store, "latest", prefer_finished=False).status in ("stopped", "crashed")
     for host in hosts:
         end_with_descendants(host.node)
@@ -119,7 +117,7 @@ def test_a_node_cut_off_in_mid_chain_and_then_a_lost_head(network, study, refere
 def test_scaling_from_zero_under_rays_autoscaler_and_sharing_with_a_small_study(network, study, reference):
     from ray.autoscaler._private.fake_multi_node import node_provider
 
-    worker = {"CPU": 1, "TPU": 0, "memory": 2 * 2**30, "object_store_memory": 80 * 2**20}
+    worker = {"CPU": 1, "TPU": 0, "object_store_memory": 80 * 2**20}  # its memory is known only once it is up
     local = {"use_node_id_as_ip": True, "disable_node_updaters": True, "disable_launch_config_check": True}
     config = {
         "cluster_name": "drill",

@@ -114,6 +114,7 @@ def test_an_error_of_the_estimator_is_not_tried_again(study, cluster_of):
 def test_an_unfit_node_that_answers_first_does_not_end_a_run_from_zero(study, cluster_of, reference, caplog):
     cluster = cluster_of(old=FakeNode(up_at=30, problem="Node old: its code differs."), new=FakeNode(up_at=200))
     assert_same_results(cluster.run_study(study), reference)
+    assert {memory for *_, memory in cluster.attempts} == {USUAL_MB}
     assert caplog.text.count("its code differs. It is left out") == 1
 
 
