@@ -3,6 +3,7 @@
 The manifest, its includes and its model files go in a ConfigMap. Data do not: there they would never be revised.
 """
 
+import base64
 import math
 import os
 import re
@@ -20,13 +21,14 @@ from cluster.schedules.request import Request
 from tasks.inputs.locations import local_path
 from tasks.manifest.document import read_document, read_text
 from tasks.manifest.includes import Home, home_of
-from tasks.problems import Problems
+from tasks.problems import Problems, RefusedError
 from tasks.store.records import (
     Json,
 )
 
 _DEPLOY = Path(__file__).parents[1] / "deploy"
 _MOUNT = "/study"
+_CONFIG_MAP_BYTES = 2**20
 _CERTIFICATES = "/etc/macrofleet"
 _GIB_PER_CPU = 1.5
 _LEAST_GIB = 4
@@ -89,11 +91,23 @@ def _finish(request: Request, document: Json, pods: list[Json]) -> str:
             pod["containers"][0]["env"] = [{"name": key, "value": value} for key, value in environment.items()]
         if certificates:
             _mount(pod, "certificates", _CERTIFICATES, name, {"ca-bundle.pem": "ca-bundle.pem"})
+    binary: dict[str, str] = {}  # what a model reads keeps its bytes, which are part of the tasks' keys
     if files := _study_files(request):
         keys = {path: f"{n}-{re.sub('[^A-Za-z0-9._-]', '_', Path(path).name)}" for n, path in enumerate(files)}
         _mount(pods[0], "study", _MOUNT, name, keys)
-        data |= {keys[path]: read_text(file)[0] for path, file in files.items()}
+        for path, file in files.items():
+            if file in request.files_beside_models:
+                binary[keys[path]] = base64.b64encode(file.read_bytes()).decode()
+            else:
+                data[keys[path]] = read_text(file)[0]
+    if sum(map(len, data.values())) + sum(map(len, binary.values())) * 3 // 4 > _CONFIG_MAP_BYTES:
+        raise RefusedError(
+            "The manifest, its models and the files that they read come to more than the 1 MiB of a ConfigMap. "
+            "Put large data on S3 and name them under 'data', or schedule the study with cron or systemd."
+        )
     config_map = {"apiVersion": "v1", "kind": "ConfigMap", "metadata": {"name": name}, "data": data}
+    if binary:
+        config_map["binaryData"] = binary
     documents = [config_map, document] if data else [document]
     advice = "# Apply with `kubectl apply -f`. Credentials come from the Secret named macrofleet.\n"
     return advice + yaml.dump_all(documents, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
@@ -139,7 +153,7 @@ def _study_files(request: Request) -> dict[str, Path]:
     if request.manifest_file is None:
         return {}
     named = (Path(os.path.normpath(local_path(reference, home.folder))) for reference, home in _references(request))
-    files = [request.manifest_file, *named]
+    files = [request.manifest_file, *named, *request.files_beside_models]
     root = os.path.commonpath([file.parent for file in files])
     return {file.relative_to(root).as_posix(): file for file in files}
 

@@ -1,6 +1,7 @@
 """What is to be scheduled, whichever scheduler it is for."""
 
 import json
+import os
 import re
 import zoneinfo
 from collections.abc import Iterator, Sequence
@@ -53,6 +54,11 @@ class Request:
         study = read_study(self.manifest, self.assignments, problems)
         problems.refuse_if_any()
         return study
+
+    @cached_property
+    def files_beside_models(self) -> list[Path]:
+        """Faults in the options are left for the run to report."""
+        return [Path(os.path.normpath(path)) for path in self.study.files_beside_models(Problems())]
 
     @property
     def manifest_file(self) -> Path | None:

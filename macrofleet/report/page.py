@@ -164,13 +164,16 @@ def _samples(run: StoredRun) -> Grid:
                 first=("period", "min"), last=("period", "max"), known=("value", "count"), cells=("value", "size")
             )
         )
+    header = ["analysis", "country", "sample", "missing or excluded"]
+    if not parts:  # every fit is of a calibrated model
+        return Grid(header, [], 3)
     totals = {"first": "min", "last": "max", "known": "sum", "cells": "sum"}
     spans = pd.concat(parts).groupby(keys, sort=False).agg(totals)
     rows = [
         [*key, f"{row.first}-{row.last}", f"{1 - row.known / row.cells:.0%}"]
         for key, row in zip(spans.index, spans.itertuples(), strict=True)
     ]
-    return Grid(["analysis", "country", "sample", "missing or excluded"], rows, 3)
+    return Grid(header, rows, 3)
 
 
 def _options(run: StoredRun) -> Grid:

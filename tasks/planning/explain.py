@@ -1,5 +1,8 @@
 """What a run would compute or reuse, and why."""
 
+from collections.abc import Sequence
+
+from estimators.data import Sample
 from tasks.planning.editions import choose_edition, in_edition
 from tasks.planning.fit import Fit, Task
 from tasks.planning.forecast import memory_mb, stored_bytes
@@ -46,7 +49,7 @@ def explain(plan: Plan, store: Store, *, full: bool = False) -> list[Json]:
             reason += "; resumes from checkpoints" if started else ""
         entries.append(
             dict(fit.labels)
-            | {"sample": f"{min(s.start for s in samples)}-{max(s.end for s in samples)}"}
+            | {"sample": _span(samples)}
             | {"action": "compute" if todo else "reuse", "reason": reason}
             | {"compute": todo, "reuse": len(fit.tasks(standing.round)) - todo}
             | {"forecast": _forecast(standing.unfinished)}
@@ -83,3 +86,7 @@ def _why(fit: Fit, earlier: dict[str, str] | None, round_: int) -> str:
         return "new"
     changes = [text for part, text in _CHANGES.items() if earlier.get(part) != fit.fingerprint.get(part)]
     return "; ".join(changes) or "the last run did not finish it"
+
+
+def _span(samples: Sequence[Sample]) -> str:
+    return f"{min(s.start for s in samples)}-{max(s.end for s in samples)}" if any(map(len, samples)) else "no data"

@@ -64,6 +64,8 @@ def _estimates(run: StoredRun) -> pd.DataFrame:
 
 def compare_inputs(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """The periods that were revised, added or removed in each series, as the fits saw it."""
+    if before.empty and after.empty:  # runs without data: pandas cannot merge Arrow columns that have no chunks
+        before, after = (side.astype(dict.fromkeys([*_SERIES, "period"], object)) for side in (before, after))
     rows = before.merge(after, on=[*_SERIES, "period"], how="outer", suffixes=("_before", "_after"))
     old, new = rows["value_before"], rows["value_after"]
     kinds = {
