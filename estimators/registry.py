@@ -12,6 +12,7 @@ ESTIMATORS = {
     "ardl": "estimators.models.ardl.estimator:Ardl",
     "tvp_mub": "estimators.models.tvp_mub.estimator:TvpMub",
     "okun": "estimators.models.okun.estimator:Okun",
+    "trend_growth": "estimators.models.trend_growth.estimator:TrendGrowth",
     "ces_panel": "estimators.models.ces_panel.estimator:CesPanel",
     "dsge": "estimators.models.dsge.estimator:Dsge",
     "dsge_var": "estimators.models.dsge_var.estimator:DsgeVar",

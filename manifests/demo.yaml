@@ -54,8 +54,15 @@ analyses:
     data: simulated_coefficient_drift
     series: {y: y, x: x}
     options: {replications: 1000}
+  us_trend_growth:
+    description: The US growth rate that keeps unemployment steady, 1959 to 2009.
+    estimator: trend_growth
+    data: us
+    series:
+      growth: 4 * dlog(realgdp)
+      unemployment_change: 4 * diff(unemp)
   us_long_run_growth:
-    description: The US growth rate that keeps unemployment steady, 1960 to 2009.
+    description: The same rate by the method of Li and Mendieta-Muñoz (2019), from four-quarter changes.
     estimator: okun
     data: us
     series:

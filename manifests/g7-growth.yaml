@@ -1,12 +1,34 @@
 name: g7-growth
-description: Is long-run growth falling in the G7? Li and Mendieta-Muñoz (2019), on OECD, BEA and BLS data.
+description: Is long-run growth falling in the G7? Our estimates, then those of Li and Mendieta-Muñoz (2019), on OECD, BEA and BLS data.
 seed: 2019
 data:
   okun_panel: {path: okun_panel.csv}
   us_long: {path: us_long.csv}
 analyses:
+  g7_trend_growth:
+    description: >-
+      The growth of output that keeps unemployment steady, to the end of the data and with 2020 left in, split into
+      technical progress and the growth of the labour force.
+    estimator: trend_growth
+    data: okun_panel
+    countries: [CAN, FRA, DEU, ITA, JPN, GBR, USA]
+    series:
+      growth: 4 * dlog(real_gdp)
+      unemployment_change: 4 * diff(unemployment_rate)
+    options:
+      labour_force_growth: 4 * dlog(labour_force_nsa)
+      windows:  # Germany's unemployment rate starts in 1991. All but the last are the same periods for every country.
+        since_1992: {start: 1992Q1, end: 2022Q4}
+        before_great_recession: {start: 1992Q1, end: 2006Q4}
+        since_2006: {start: 2006Q4, end: 2022Q4}
+        whole_sample: {}
+    overrides:  # before its published series, the labour force implied by employment and the unemployment rate
+      FRA: &spliced
+        options:
+          labour_force_growth: 4 * dlog(splice(labour_force_nsa, labour_force_implied, 4))
+      ITA: *spliced
   g7_output:
-    description: Model (15), the growth of output that keeps unemployment steady.
+    description: A replication of the paper's model (15), the growth of output that keeps unemployment steady.
     estimator: okun
     data: okun_panel
     countries: [CAN, FRA, DEU, ITA, JPN, GBR, USA]
@@ -15,7 +37,9 @@ analyses:
       growth: growth(real_gdp, 4)
       unemployment_change: diff(unemployment_rate, 4)
     options: &windows
+      common_sample: true
       windows:
+        since_1996: {start: 1996Q1}  # the longest that all seven have in both models
         whole_sample: {}
         before_great_recession: {end: 2006Q4}
     variants: &variants
@@ -84,7 +108,7 @@ analyses:
             - lag(growth(hours_per_worker_nonfarm_business, 4), 6)
             - lag(growth(hours_per_worker_nonfarm_business, 4), 7)
   g7_technical_progress:
-    description: Model (16), the same with the growth of the labour force taken out.
+    description: A replication of its model (16), the same with the growth of the labour force taken out.
     estimator: okun
     data: okun_panel
     countries: [CAN, FRA, DEU, ITA, JPN, GBR, USA]

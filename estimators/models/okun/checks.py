@@ -4,10 +4,11 @@ import numpy as np
 
 from estimators.checks import constant_or_collinear
 from estimators.data import Sample
+from estimators.growth.options import GROWTH, UNEMPLOYMENT_CHANGE
+from estimators.growth.windows import window_problems
 from estimators.models.okun.model import DUMMIES, Regression
-from estimators.models.okun.options import GROWTH, UNEMPLOYMENT_CHANGE, Options, Window
+from estimators.models.okun.options import Options
 from estimators.models.okun.stock_watson import LAGS, with_lags
-from estimators.periods import Period
 
 _FEWEST = 32
 
@@ -25,9 +26,8 @@ def find_problems(sample: Sample, options: Options) -> list[str]:
         ]
     try:
         regression = Regression.of(sample, options)
-        spans = {name: window_span(sample, window) for name, window in options.windows.items()}
     except ValueError as error:
-        return [f"{error}. Write 'dummies' and 'windows' in the data's own periods."]
+        return [f"{error}. Write 'dummies' in the data's own periods."]
     if options.lambda0 is None and len(with_lags(regression.growth)) < _FEWEST - 2 * LAGS:
         return [f"the sample {dates} has too few unbroken runs of {LAGS + 1} periods for a break test. Set 'lambda0'."]
     columns = np.column_stack([np.arange(len(sample)), regression.regressors[:, DUMMIES:], values])
@@ -35,16 +35,4 @@ def find_problems(sample: Sample, options: Options) -> list[str]:
     problems = constant_or_collinear(columns[:, : len(labels) + 2], [*labels, GROWTH, UNEMPLOYMENT_CHANGE])
     if instruments and not problems:
         problems = constant_or_collinear(values, [GROWTH, UNEMPLOYMENT_CHANGE, *instruments.values()])
-    return problems + [
-        f"the window '{name}' covers fewer than two periods of the sample {dates}. Move it, or remove it."
-        for name, (first, last) in spans.items()
-        if first >= last
-    ]
-
-
-def window_span(sample: Sample, window: Window) -> tuple[int, int]:
-    """The first and last position of what the sample has of `window`."""
-    origin, frequency = sample.start.ordinal, sample.start.frequency
-    first = Period.parse(window.start).span(frequency)[0] - origin if window.start else 0
-    last = Period.parse(window.end).span(frequency)[1] - origin if window.end else len(sample)
-    return max(first, 0), min(last, len(sample) - 1)
+    return problems + window_problems(sample, options.windows)

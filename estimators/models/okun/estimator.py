@@ -6,8 +6,9 @@ from numpy.random import Generator
 
 from estimators.contract import Estimator, Model, Simulation
 from estimators.data import Arrays, Data
+from estimators.growth.options import GROWTH, UNEMPLOYMENT_CHANGE
 from estimators.models.okun.checks import find_problems
-from estimators.models.okun.options import GROWTH, UNEMPLOYMENT_CHANGE, Options
+from estimators.models.okun.options import Options
 from estimators.models.okun.simulate import simulate
 from estimators.models.okun.summary import summarise
 from estimators.models.okun.three_steps import Fit, estimate
@@ -21,7 +22,8 @@ class Okun(Estimator[Options]):
     required_series = (GROWTH, UNEMPLOYMENT_CHANGE)
 
     def extra_series(self, options: Options) -> dict[str, str]:
-        return options.instrument_series | options.comparisons
+        instruments = options.listed_instruments if options.common_sample else options.instrument_series
+        return instruments | options.comparisons
 
     def check(self, data: Data, options: Options) -> list[str]:
         return find_problems(data.only, options)

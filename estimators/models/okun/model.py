@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from estimators.data import Array, Sample
+from estimators.growth.options import GROWTH, UNEMPLOYMENT_CHANGE
 from estimators.kernels.filters.univariate import System
-from estimators.models.okun.options import GROWTH, UNEMPLOYMENT_CHANGE, Options
+from estimators.models.okun.options import Options
 from estimators.periods import parse_window
 
 LEVEL, SLOPE, OKUN, DUMMIES = range(4)  # the states: after the dummies' coefficients come q for the moving average

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from estimators.contract import Simulation
 from estimators.data import Array, Data, Sample
+from estimators.growth.options import GROWTH, UNEMPLOYMENT_CHANGE
 from estimators.models.okun.model import MA_NAMES, Parameters
-from estimators.models.okun.options import GROWTH, UNEMPLOYMENT_CHANGE
 from estimators.periods import Period
 from estimators.results import Result
 

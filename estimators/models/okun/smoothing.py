@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.data import Array
+from estimators.growth.windows import Span
 from estimators.kernels.filters.univariate import System
 from estimators.kernels.filters.univariate_smoother import smooth_states
 from estimators.kernels.resampling import resample_systematic
@@ -15,7 +16,7 @@ from estimators.models.okun.nais import fit_density
 
 _SMOOTHED_PATHS = 256  # the states vary little from one path of σ to the next, so a resample of the paths will do
 
-Spans = list[tuple[int, int]]
+Spans = list[Span]
 
 
 class Moments(NamedTuple):

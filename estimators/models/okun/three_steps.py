@@ -8,12 +8,13 @@ from numpy.random import Generator
 
 from estimators.contract import EstimationError
 from estimators.data import Array, Sample
+from estimators.growth.options import UNEMPLOYMENT_CHANGE
 from estimators.kernels.filters.univariate_smoother import smooth_states
 from estimators.models.okun.instruments import surprises
 from estimators.models.okun.likelihood import SIGNED, Likelihood, Specification
 from estimators.models.okun.model import MA_NAMES, OKUN, Regression
 from estimators.models.okun.optimise import SAME_MAXIMUM, Box, Maximum, Objective, climb, climb_from_each
-from estimators.models.okun.options import UNEMPLOYMENT_CHANGE, Options
+from estimators.models.okun.options import Options
 from estimators.models.okun.stock_watson import exp_wald, median_unbiased_drift, prewhiten
 
 _SEARCH_PAIRS = 16  # of paths, while searching from each start

@@ -10,9 +10,9 @@ def views(options: Options) -> list[View]:
         View(
             "Change in long-run growth",
             "table",
-            ["long_run_growth_change", "long_run_growth_one_sided_change"],
+            ["long_run_growth_change"],
             points,
-            caption="Each country uses what it has of a window. One-sided estimates start at its twelfth observation.",
+            caption="Each country uses what it has of a window.",
             lead=True,
         ),
         View(
@@ -24,13 +24,27 @@ def views(options: Options) -> list[View]:
             caption="One-sided estimates use the data up to each date, and parameters from the whole sample.",
             lead=True,
         ),
-        View("Change in long-run growth, by country", "ranking", ["long_run_growth_change"], points),
+        View(
+            "Change in long-run growth, by country",
+            "ranking",
+            ["long_run_growth_change"],
+            points,
+            where={"variable": [next(iter(options.windows))]},
+        ),
         View(
             "Long-run growth beside the data",
             "path",
             ["long_run_growth", "observed"],
             "per cent",
             lines=["quantity", "variable"],
+        ),
+        View(
+            "Change in the one-sided estimate",
+            "table",
+            ["long_run_growth_one_sided_change"],
+            points,
+            caption="For comparison with the paper only. It may start from as few as twelve observations, and moving "
+            "that start by a year can move it by several points.",
         ),
         View("Parameters", "table", ["parameter", "dummy", "log_likelihood"]),
         View("Okun's coefficient", "path", ["okun_coefficient"], "points of growth lost per point of unemployment"),

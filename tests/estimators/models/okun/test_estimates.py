@@ -179,6 +179,27 @@ def test_a_study_summarises_the_change_across_countries(tmp_path):
 
 
 def test_the_built_in_study_plans_every_specification(shared):
-    fits = make_plan("g7-growth", str(shared / "data"), []).fits
+    fits = [fit for fit in make_plan("g7-growth", str(shared / "data"), []).fits if fit.estimator == "okun"]
     assert len({(fit.analysis, fit.variant, fit.country) for fit in fits}) == 2 * 4 * 7
     assert all(bool(fit.options.instrument_series) == fit.variant.endswith("corrected") for fit in fits)
+    assert len({(fit.analysis, fit.country, fit.data.only.start, fit.data.only.end) for fit in fits}) == 2 * 7
+
+
+def test_instruments_that_are_set_aside_are_needed_only_for_a_common_sample():
+    settings = {"instruments": ["driver1"], "correction": False}
+    assert Okun().extra_series(Options(**settings)) == {}
+    assert Okun().extra_series(Options(**settings, common_sample=True)) == {"instrument_1": "driver1"}
+
+
+def test_overlapping_changes_are_warned_of():
+    for ma, expected in ((np.ones(3), True), (np.array([0.6]), False)):
+        result = fit(simulated(9, ma=ma), volatility="constant", lambda0=0.005)
+        assert ("trend_growth" in messages(result, "warning")) == expected
+
+
+def test_changes_name_their_periods_and_the_one_sided_change_does_not_lead():
+    windows = {"early": {"start": 1960, "end": 1990}, "late": {"start": "1995Q2"}}
+    result = fit(simulated(10), volatility="constant", lambda0=0.005, windows=windows)
+    assert rows(result, "long_run_growth_change")["span"].tolist() == ["1975Q1-1990Q4", "1995Q2-2004Q4"]
+    assert rows(result, "long_run_growth_one_sided_change")["span"].tolist() == ["1977Q4-1990Q4", "1995Q2-2004Q4"]
+    assert [view.lead for view in result.views if "long_run_growth_one_sided_change" in view.quantities] == [False]

@@ -1,0 +1,78 @@
+"""The Gibbs sampler: one sweep, and a run of them."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.kernels.compiler import kernel
+from estimators.kernels.types import Mask
+from estimators.models.trend_growth.errors import draw_persistence, draw_volatility, innovations
+from estimators.models.trend_growth.records import COEFFICIENTS, Design, Prior, Record, State
+from estimators.models.trend_growth.tails import draw_degrees_and_inflation, draw_degrees_with_volatility
+from estimators.models.trend_growth.trends import (
+    draw_coefficients_and_walks,
+    draw_missing_changes,
+    draw_trend_sd,
+    error_precision,
+    residuals,
+    trend_paths,
+)
+
+
+@kernel
+def sweep(design: Design, prior: Prior, state: State, rng: Generator) -> None:
+    """Redraw all of `state` in place. Whatever a step integrates out is drawn before any other step uses it."""
+    precision = error_precision(design, state)
+    draw_trend_sd(design, prior, precision, state, rng)
+    draw_coefficients_and_walks(design, prior, precision, state, rng)
+    draw_missing_changes(design, precision, state, rng)
+
+    errors = residuals(design, state)
+    for i in range(len(errors)):
+        observed, log_variance, inflation = design.observed[i], state.log_variance[i], state.inflation[i]
+        variance = np.exp(log_variance) * inflation
+        state.persistence[i] = draw_persistence(errors[i], observed, variance, state.persistence[i], prior, rng)
+        shocks = innovations(errors[i], observed, state.persistence[i])
+        if prior.student:
+            squares = shocks * shocks
+            degrees, state.vol_of_vol[i] = draw_degrees_with_volatility(
+                squares, observed, state.degrees[i], state.vol_of_vol[i], prior, rng, log_variance
+            )
+            state.degrees[i] = draw_degrees_and_inflation(
+                squares, observed, degrees, log_variance, prior, rng, inflation
+            )
+        state.vol_of_vol[i] = draw_volatility(
+            shocks / np.sqrt(inflation), observed, state.vol_of_vol[i], prior, rng, log_variance
+        )
+
+
+@kernel
+def run(design: Design, prior: Prior, state: State, rng: Generator, kept: Mask, record: Record) -> None:
+    """One sweep for each entry of `kept`. Those that it marks fill `record`."""
+    row = 0
+    for keep in kept:
+        sweep(design, prior, state, rng)
+        if keep:
+            _write(design, state, record, row)
+            row += 1
+
+
+@kernel
+def _write(design: Design, state: State, record: Record, row: int) -> None:
+    equations, periods = design.y.shape
+    trends = trend_paths(state)
+    for i in range(equations):
+        record.trend_sd[row, i] = state.trend_sd[i]
+        record.persistence[row, i] = state.persistence[i]
+        record.vol_of_vol[row, i] = state.vol_of_vol[i]
+        record.degrees[row, i] = state.degrees[i]
+        for j in range(COEFFICIENTS):
+            record.coefficients[row, i, j] = state.coefficients[i, j]
+        for t in range(periods):
+            record.trends[row, i, t] = trends[i, t]
+    shocks = innovations(residuals(design, state)[0], design.observed[0], state.persistence[0])
+    for t in range(periods):
+        volatility = math.exp(state.log_variance[0, t] / 2)
+        record.volatility[row, t] = volatility
+        record.shock[row, t] = shocks[t] / (volatility * math.sqrt(state.inflation[0, t]))
