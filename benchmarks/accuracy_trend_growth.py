@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from estimators.schedule import Mcmc
 from tests.support.growth import covered, draws_of, economy
 
+MCMC = Mcmc(chains=1, warmup=50, draws=400)
 ALL_THREE = {"drifting_okun": True, "endogenous": True, "outlier": True}
 # The name, the simulator's arguments, and the errors that the fit assumes.
 CASES = [
@@ -27,7 +29,7 @@ CASES = [
 
 def measure(seed: int, settings: dict, errors: str) -> list[dict]:
     sample, truth = economy(np.random.default_rng(seed), **settings)
-    draws, rows = draws_of(sample, seed=seed, errors=errors), []
+    draws, rows = draws_of(sample, MCMC, seed, errors=errors), []
     for name, path in truth.items():
         change, inside = draws[name][:, -1] - draws[name][:, 0], covered(draws[name], path)
         rows.append(

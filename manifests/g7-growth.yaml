@@ -22,6 +22,7 @@ analyses:
         before_great_recession: {start: 1992Q1, end: 2006Q4}
         since_2006: {start: 2006Q4, end: 2022Q4}
         whole_sample: {}
+    mcmc: {max_draws: 16000}
     overrides:  # before its published series, the labour force implied by employment and the unemployment rate
       FRA: &spliced
         options:

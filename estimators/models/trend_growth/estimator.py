@@ -22,6 +22,11 @@ from estimators.results import Result
 from estimators.schedule import Mcmc, Schedule
 
 
+def _sweeps_per_step(values: int) -> int:
+    """In a short sample a sweep is cheap, and outliers weigh more and slow the chain. So a step makes up to three."""
+    return min(max(420 // values, 1), 3)
+
+
 class TrendGrowth(Estimator[Options]):
     options_type = Options
     gaps = "inside"
@@ -39,7 +44,8 @@ class TrendGrowth(Estimator[Options]):
         return mcmc.schedule()
 
     def cost(self, data: Data, options: Options) -> tuple[float, float]:
-        return 0.02, 3e-7 * len(data.only) * len(options.explained_series)
+        values = len(data.only) * len(options.explained_series)
+        return 0.02, 5e-7 * values * _sweeps_per_step(values)
 
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         return pack(build_design(data.only, options)) | pack(build_prior(options, data.only.start.frequency))
@@ -49,9 +55,10 @@ class TrendGrowth(Estimator[Options]):
 
     def advance(self, model: Model[Options], state: Arrays, rng: Generator, n: int) -> tuple[Arrays, Arrays]:
         design, current, step = unpack(Design, model.arrays), unpack(State, state), int(state["step"])
-        kept = model.schedule.kept(step, n)
+        kept = np.zeros((n, _sweeps_per_step(design.y.size)), dtype=bool)
+        kept[:, -1] = model.schedule.kept(step, n)
         record = empty_record(int(kept.sum()), *design.y.shape)
-        sweep.run(design, unpack(Prior, model.arrays), current, rng, kept, record)
+        sweep.run(design, unpack(Prior, model.arrays), current, rng, kept.ravel(), record)
         if not all(np.isfinite(array).all() for array in (*current, *record)):
             raise EstimationError(
                 f"the sampler lost numerical precision between sweeps {step} and {step + n}. A series may be constant, "

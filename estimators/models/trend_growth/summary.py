@@ -22,7 +22,9 @@ def summarise(sample: Sample, options: Options, design: Design, draws: Arrays) -
     result, periods = Result(views=views(options), notes=doubts_about_series(sample, options)), sample.periods
     trends = [name for name in ("long_run_growth", "technical_progress", "labour_force_growth") if name in draws]
     for name in trends:
-        result.add_draws(name, draws[name], monitor=name == "long_run_growth", period=periods)
+        # A path is drawn whole, given the parameters. So they, its changes and its end tell whether it has converged.
+        result.add_draws(name, draws[name][..., :-1], period=periods[:-1])
+        result.add_draws(name, draws[name][..., -1], monitor=True, period=periods[-1])
     _add_changes(result, {name: draws[name] for name in trends}, sample, options)
     result.add_draws("okun_coefficient", draws["okun_coefficient"], monitor=True, headline=True)
     result.add_draws("volatility", draws["volatility"], period=periods)

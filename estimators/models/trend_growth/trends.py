@@ -15,7 +15,7 @@ from estimators.kernels.compiler import kernel
 from estimators.kernels.linalg import draw_from_precision
 from estimators.kernels.normals import fill_normal
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.trend_growth.banded import WIDTH, factorise, solve_backwards, solve_forwards
+from estimators.models.trend_growth.banded import DIAGONALS, factorise, solve_backwards, solve_forwards
 from estimators.models.trend_growth.records import COEFFICIENTS, CURRENT, LAG, LEAD, START, Design, Prior, State
 
 _PROPOSALS = 2  # for each s in a sweep
@@ -127,7 +127,7 @@ def draw_coefficients_and_walks(
 
     x, weighted = regressors(state.change), np.empty(periods)
     beta_precision, beta = np.zeros((count, count)), np.zeros(count)
-    links, shift = np.zeros((count, size + WIDTH)), np.zeros(size + WIDTH)  # C' and r
+    links, shift = np.zeros((count, size)), np.zeros(size)  # C' and r
     for i in range(equations):
         _weigh(precision, i, design.y[i], weighted)
         _add_to_walks(state.trend_sd, i, weighted, shift)
@@ -203,7 +203,7 @@ def _log_posterior(sds: Vector, prior: Prior, precision: Precision, weighted: Ma
         _add_to_walks(sds, i, weighted[i], shift)
         total -= (sds[i] / prior.trend_sd) ** 2
     solve_forwards(factor, shift)
-    for r in range(len(factor) - WIDTH):
+    for r in range(len(factor)):
         total += shift[r] ** 2 / factor[r, 0]
     return total / 2
 
@@ -212,7 +212,7 @@ def _log_posterior(sds: Vector, prior: Prior, precision: Precision, weighted: Ma
 def _walk_precision(sds: Vector, precision: Precision) -> Matrix:
     """Q, as a band: that of walks from zero, plus s_k s_m Ω_i for each equation i that has both walk k and walk m."""
     equations, periods = precision.diagonal.shape
-    band = np.zeros((equations * periods + WIDTH, WIDTH + 1))
+    band = np.zeros((equations * periods, DIAGONALS))
     for r in range(equations * (periods - 1)):
         band[r, 0] = 2.0
         band[r, equations] = -1.0
@@ -251,8 +251,14 @@ def _weigh(precision: Precision, equation: int, values: Vector, product: Vector)
 
 @kernel
 def _dot(first: Vector, second: Vector) -> float:
-    """Over the length of `first`."""
-    total = 0.0
-    for t in range(len(first)):
-        total += first[t] * second[t]
-    return total
+    """In four sums, which the processor runs side by side."""
+    whole = len(first) // 4 * 4
+    a = b = c = d = 0.0
+    for t in range(0, whole, 4):
+        a += first[t] * second[t]
+        b += first[t + 1] * second[t + 1]
+        c += first[t + 2] * second[t + 2]
+        d += first[t + 3] * second[t + 3]
+    for t in range(whole, len(first)):
+        a += first[t] * second[t]
+    return a + b + c + d

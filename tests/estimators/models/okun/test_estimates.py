@@ -179,7 +179,7 @@ def test_a_study_summarises_the_change_across_countries(tmp_path):
 
 
 def test_the_built_in_study_plans_every_specification(shared):
-    fits = [fit for fit in make_plan("g7-growth", str(shared / "data"), []).fits if fit.estimator == "okun"]
+    fits = [fit for fit in make_plan("g7-growth", str(shared / "data"), []).fits if isinstance(fit.estimator, Okun)]
     assert len({(fit.analysis, fit.variant, fit.country) for fit in fits}) == 2 * 4 * 7
     assert all(bool(fit.options.instrument_series) == fit.variant.endswith("corrected") for fit in fits)
     assert len({(fit.analysis, fit.country, fit.data.only.start, fit.data.only.end) for fit in fits}) == 2 * 7

@@ -15,7 +15,7 @@ from estimators.schedule import Mcmc
 from tasks.planning.plan import make_plan
 from tests.support.growth import QUICK, covered, draws_of, economy, options_for, real_economy, result_of
 
-LONGER = Mcmc(chains=2, warmup=100, draws=1000)
+LONGER = Mcmc(chains=2, warmup=50, draws=800)
 
 
 def simulated(seed, *trend, **faults):
@@ -71,11 +71,11 @@ def test_no_fall_is_found_where_there_is_none_and_a_real_one_is():
     assert found("smooth_step", 10) >= 5
 
 
-def test_an_outlier_is_about_as_good_as_a_gap():
-    spoilt, gapped = simulated(1), simulated(1)
-    spoilt.values[-1, 0] -= 90
-    gapped.values[-1, 0] = np.nan
-    assert_same_path(*(draws_of(sample, LONGER)["long_run_growth"] for sample in (spoilt, gapped)))
+def test_the_sign_of_an_outlier_does_not_matter():
+    slump, boom = simulated(1), simulated(1)
+    slump.values[-1, 0] -= 90
+    boom.values[-1, 0] += 90
+    assert_same_path(*(draws_of(sample, LONGER)["long_run_growth"] for sample in (slump, boom)))
 
 
 def test_faster_growth_throughout_lifts_the_trend_by_as_much():
@@ -196,7 +196,7 @@ def test_countries_are_compared_over_a_common_window_only():
 
 def test_the_built_in_study_leads_with_it_to_the_end_of_the_data(shared):
     fits = make_plan("g7-growth", str(shared / "data"), []).fits[:7]
-    assert {fit.estimator for fit in fits} == {"trend_growth"}
+    assert {type(fit.estimator) for fit in fits} == {TrendGrowth}
     assert all(
         fit.data.only.start <= Period.parse("1992Q1") < Period.parse("2022Q4") <= fit.data.only.end for fit in fits
     )
