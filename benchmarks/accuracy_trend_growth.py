@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from estimators.schedule import Mcmc
 from tests.support.growth import covered, draws_of, economy
 
-MCMC = Mcmc(chains=1, warmup=50, draws=400)
+MCMC = Mcmc(chains=1, warmup=40, draws=300)
 ALL_THREE = {"drifting_okun": True, "endogenous": True, "outlier": True}
 # The name, the simulator's arguments, and the errors that the fit assumes.
 CASES = [
@@ -60,4 +60,4 @@ def main(economies: int) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 100)

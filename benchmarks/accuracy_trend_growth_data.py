@@ -11,7 +11,7 @@ from estimators.data import Array, Sample
 from estimators.schedule import Mcmc
 from tests.support.growth import draws_of, real_economy
 
-MCMC = Mcmc(chains=1, warmup=100, draws=2000, thin=1)
+MCMC = Mcmc(chains=1, warmup=100, draws=1200, thin=1)
 STARTS = {"FRA": "1984Q1", "DEU": "1991Q3", "ITA": "1984Q1", "JPN": "1960Q2", "USA": "1951Q1"}
 
 

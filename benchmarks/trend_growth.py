@@ -22,7 +22,7 @@ def main(panel: pd.DataFrame) -> None:
         lambda: result_of(alone, mcmc),
         lambda: result_of(split, mcmc),
         lambda: chains.fit(Okun(), overlapping, OkunOptions(), Mcmc(), seed=0),
-        rounds=3,
+        rounds=2,
     )
     report(f"A fit with its summaries, T = {len(alone)}", ours, "s", at_most=3)
     report("The same, split by the labour force", with_labour_force, "s", at_most=3)

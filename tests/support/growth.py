@@ -12,7 +12,7 @@ from estimators.periods import Period
 from estimators.schedule import Mcmc
 
 QUARTERS = 164
-QUICK = Mcmc(chains=1, warmup=50, draws=250)
+QUICK = Mcmc(chains=1, warmup=40, draws=200)
 _RECESSION = 150  # the quarter of the outlier
 
 

@@ -6,12 +6,14 @@ from estimators.results import View
 
 def views(options: Options) -> list[View]:
     points = "percentage points"
+    leading_window = {"variable": [next(iter(options.windows))]}
     chosen = [
         View(
             "Change in long-run growth",
             "table",
             ["long_run_growth_change"],
             points,
+            where=leading_window,
             caption="Each country uses what it has of a window.",
             lead=True,
         ),
@@ -29,7 +31,7 @@ def views(options: Options) -> list[View]:
             "ranking",
             ["long_run_growth_change"],
             points,
-            where={"variable": [next(iter(options.windows))]},
+            where=leading_window,
         ),
         View(
             "Long-run growth beside the data",
@@ -72,6 +74,10 @@ def views(options: Options) -> list[View]:
             caption="The weights' statistics are effective sample sizes.",
         ),
     ]
+    if len(options.windows) > 1:
+        chosen.insert(
+            2, View("Change in long-run growth over each window", "table", ["long_run_growth_change"], points)
+        )
     if options.instrument_series:
         chosen.append(View("Instrument tests", "tests", ["first_stage_f", "first_stage_f_hac", "hansen_j"]))
     return chosen

@@ -5,9 +5,6 @@
 
 w and v are standard random walks and z is N(0, 1). λ is 1, or inverse gamma (ν / 2, ν / 2) for Student errors.
 
-The growth of the labour force, if it is given, has a second equation of the same form, with parameters and a walk w' of
-its own. That walk moves both trends, so that w is left with technical progress:
-
-    trend of the labour force    τ'_0 + s' w'_t
-    long-run growth              τ_0 + s w_t + s' w'_t
+The growth of the labour force, if it is given, has a second equation of the same form, with a trend and parameters of
+its own. Technical progress is the first trend less the second, so long-run growth does not depend on the split.
 """

@@ -10,6 +10,9 @@ from estimators.models.trend_growth.records import Design, Prior, State
 from estimators.models.trend_growth.seasonality import is_seasonal, seasonally_adjusted
 
 _WINSORISED = 0.025  # of Δu at each end, so that 2020 does not set its autoregression
+# The prior of the labour force's steps, relative to output's. Its trend is demography, which moves slowly. With the
+# same prior, a series with little noise, such as one from the national accounts, gets a trend that follows cycles.
+_LABOUR_FORCE_STEP = 1 / 3
 
 
 def build_design(sample: Sample, options: Options) -> Design:
@@ -47,7 +50,7 @@ def build_prior(options: Options, frequency: int) -> Prior:
     return Prior(
         coefficient_mean=np.array([[3.0, 0.5, 0.5, 0.5], [1.0, 0.0, 0.0, 0.0]])[:equations],
         coefficient_sd=np.tile([5.0, 1.0, 1.0, 1.0], (equations, 1)),
-        trend_sd=options.trend_prior_sd * step,
+        trend_sd=options.trend_prior_sd * step * np.array([1.0, _LABOUR_FORCE_STEP])[:equations],
         vol_of_vol_sd=0.2 * step,
         persistence_sd=0.3,
         level_mean=1.5,
@@ -67,7 +70,7 @@ def first_state(design: Design, prior: Prior, rng: Generator) -> State:
         coefficients=rng.normal(prior.coefficient_mean, prior.coefficient_sd),
         trend_sd=np.abs(rng.normal(0, prior.trend_sd, equations)),
         walks=np.zeros((equations, periods)),
-        change=design.change_mean.copy(),
+        change=np.tile(design.change_mean, (equations, 1)),
         persistence=rng.uniform(-0.5, 0.5, equations),
         vol_of_vol=np.abs(rng.normal(0, prior.vol_of_vol_sd, equations)),
         log_variance=np.tile(level, periods),

@@ -24,7 +24,7 @@ from estimators.schedule import Mcmc, Schedule
 
 def _sweeps_per_step(values: int) -> int:
     """In a short sample a sweep is cheap, and outliers weigh more and slow the chain. So a step makes up to three."""
-    return min(max(420 // values, 1), 3)
+    return min(max(550 // values, 1), 3)
 
 
 class TrendGrowth(Estimator[Options]):
@@ -46,6 +46,10 @@ class TrendGrowth(Estimator[Options]):
     def cost(self, data: Data, options: Options) -> tuple[float, float]:
         values = len(data.only) * len(options.explained_series)
         return 0.02, 5e-7 * values * _sweeps_per_step(values)
+
+    def size(self, data: Data, options: Options) -> tuple[int, int]:
+        paths = 5 if options.labour_force_growth else 3
+        return paths * len(data.only), (paths + 1 + len(options.comparisons)) * len(data.only)
 
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         return pack(build_design(data.only, options)) | pack(build_prior(options, data.only.start.frequency))

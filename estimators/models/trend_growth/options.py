@@ -17,7 +17,7 @@ class Options(GrowthOptions):
         description="An expression, such as 4 * dlog(labour_force). It splits long-run growth into its two parts",
     )
     trend_prior_sd: float = Field(
-        0.15, gt=0, le=2, description="The prior scale of a trend's step in a quarter, in points. Smaller is smoother"
+        0.15, gt=0, le=2, description="The prior scale of the trend's step in a quarter, in points. Smaller is smoother"
     )
 
     @classmethod

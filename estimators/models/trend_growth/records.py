@@ -23,7 +23,7 @@ class Design(NamedTuple):
 class Prior(NamedTuple):
     coefficient_mean: Matrix  # (K, COEFFICIENTS)
     coefficient_sd: Matrix
-    trend_sd: float  # s is normal about zero, as are ω and φ
+    trend_sd: Vector  # (K,) s is normal about zero, as are ω and φ
     vol_of_vol_sd: float
     persistence_sd: float
     level_mean: float  # of h_0
@@ -40,7 +40,7 @@ class State(NamedTuple):
     coefficients: Matrix  # (K, COEFFICIENTS)
     trend_sd: Vector  # (K,) s
     walks: Matrix  # (K, T) w
-    change: Vector  # (T + 2,) Δu, with draws in its gaps
+    change: Matrix  # (K, T + 2) Δu, with draws in its gaps
     persistence: Vector  # (K,) φ
     vol_of_vol: Vector  # (K,) ω
     log_variance: Matrix  # (K, T) h

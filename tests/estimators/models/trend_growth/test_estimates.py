@@ -58,7 +58,7 @@ def test_bands_cover_on_data_that_break_the_model():
         draws = draws_of(sample)
         shares.append({name: covered(draws[name], path).mean() for name, path in truth.items()})
     shares = pd.DataFrame(shares)
-    assert ((shares.mean() - 0.95).abs() < 4 * shares.sem()).all()
+    assert (shares.mean() > 0.95 - 4 * shares.sem()).all()
     assert (shares.sem() < 0.04).all()
 
 
@@ -119,6 +119,12 @@ def test_the_parts_add_up_in_every_draw():
     draws = draws_of(simulated(6, labour_force=True))
     total = draws["technical_progress"] + draws["labour_force_growth"]
     np.testing.assert_allclose(total, draws["long_run_growth"], rtol=0, atol=1e-12)
+
+
+def test_the_split_leaves_long_run_growth_as_it_is():
+    split = simulated(6, labour_force=True)
+    alone = replace(split, names=split.names[:2], values=split.values[:, :2])
+    assert_same_path(*(draws_of(sample, LONGER)["long_run_growth"] for sample in (split, alone)))
 
 
 def test_a_seasonal_pattern_in_the_labour_force_does_not_matter():

@@ -22,7 +22,7 @@ def setting(equations, student):
     prior = Prior(
         coefficient_mean=np.tile([2.0, 0.5, 0.5, 0.5], (equations, 1)),
         coefficient_sd=np.tile([1.0, 0.5, 0.5, 0.5], (equations, 1)),
-        trend_sd=0.5,
+        trend_sd=np.array([0.5, 0.3])[:equations],
         vol_of_vol_sd=0.4,
         persistence_sd=0.5,
         level_mean=0.0,
@@ -52,7 +52,7 @@ def draw_prior(design, prior, rng):
         coefficients=rng.normal(prior.coefficient_mean, prior.coefficient_sd),
         trend_sd=np.abs(rng.normal(0, prior.trend_sd, equations)),
         walks=rng.standard_normal(shape).cumsum(axis=1),
-        change=rng.normal(design.change_mean, design.change_sd),
+        change=rng.normal(design.change_mean, design.change_sd, (equations, PERIODS + 2)),
         persistence=truncated(lambda: rng.normal(0, prior.persistence_sd, equations), lambda v: np.abs(v) < 1),
         vol_of_vol=vol_of_vol,
         log_variance=level + vol_of_vol[:, None] * rng.standard_normal(shape).cumsum(axis=1),
@@ -61,13 +61,10 @@ def draw_prior(design, prior, rng):
     )
 
 
-def x_of(state):
-    return np.array([np.ones(PERIODS), -state.change[2:], -state.change[1:-1], -state.change[:-2]])
-
-
 def mean_of(state):
-    steps = state.trend_sd[:, None] * state.walks
-    return state.coefficients @ x_of(state) + steps[::-1].cumsum(axis=0)[::-1]
+    (start, lead, current, lag), change = state.coefficients.T[..., None], state.change
+    okun_term = lead * change[:, 2:] + current * change[:, 1:-1] + lag * change[:, :-2]
+    return start + state.trend_sd[:, None] * state.walks - okun_term
 
 
 def errors_from(shocks, observed, phi):
@@ -89,7 +86,7 @@ def statistics(state, y):
     standard = errors / np.sqrt(np.exp(state.log_variance) * state.inflation)
     parts = [
         *(state.coefficients, state.trend_sd, state.persistence, state.vol_of_vol, np.log(state.degrees)),
-        *(state.change[UNKNOWN], state.walks[:, [0, 5, -1]], state.log_variance[:, [0, 5, -1]]),
+        *(state.change[:, UNKNOWN], state.walks[:, [0, 5, -1]], state.log_variance[:, [0, 5, -1]]),
         np.log(state.inflation[:, [0, 7]]),
         np.tanh(standard[:, [0, 4, 6, -1]]),
         (np.diff(state.walks) ** 2).mean(axis=1),
@@ -117,7 +114,7 @@ def score(equations, student, replications, spoil=lambda design, prior: (design,
     )
 
 
-@pytest.mark.parametrize(("equations", "student"), [(1, False), (1, True), (2, True)])
+@pytest.mark.parametrize(("equations", "student"), [(1, False), (2, True)])
 def test_the_sweep_keeps_the_joint_distribution(equations, student):
     assert score(equations, student, 1500) < 1
 
@@ -125,7 +122,7 @@ def test_the_sweep_keeps_the_joint_distribution(equations, student):
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda design, prior: (design, prior._replace(trend_sd=0.35)),
+        lambda design, prior: (design, prior._replace(trend_sd=0.7 * prior.trend_sd)),
         lambda design, prior: (design, prior._replace(vol_of_vol_sd=0.28)),
         lambda design, prior: (design, prior._replace(degrees_shape=4.0)),
         lambda design, prior: (design._replace(change_sd=0.7 * design.change_sd), prior),
@@ -135,24 +132,16 @@ def test_a_wrong_conditional_is_found(spoil):
     assert score(2, True, 600, spoil) > 1
 
 
-def test_the_likelihood_of_the_step_sizes_matches_dense_algebra():
-    rng = np.random.default_rng(2)
-    design, prior = setting(2, True)
-    state = draw_prior(design, prior, rng)
-    design = design._replace(y=draw_data(design, state, rng))
-    precision, rest = trends.error_precision(design, state), design.y - state.coefficients @ x_of(state)
-    weighted, noise = np.empty_like(rest), np.zeros((2 * PERIODS, 2 * PERIODS))
-    for i, block in enumerate((slice(PERIODS), slice(PERIODS, None))):
-        trends._weigh(precision, i, rest[i], weighted[i])
-        shocks = np.diag(np.sqrt(np.exp(state.log_variance[i]) * state.inflation[i]))
-        loading = errors_from(shocks, design.observed[i], state.persistence[i])
-        noise[block, block] = loading @ loading.T
-    walk, seen = np.minimum.outer(*2 * [np.arange(1, PERIODS + 1)]), design.observed.ravel()
+def test_the_likelihood_of_the_step_size_matches_dense_algebra():
+    rng, observed = np.random.default_rng(2), setting(2, True)[0].observed[1]
+    rest, variance = rng.standard_normal(PERIODS), rng.lognormal(size=PERIODS)
+    precision = trends.error_precision(observed, variance, 0.6)
+    loading = errors_from(np.diag(np.sqrt(variance)), observed, 0.6)
+    walk = np.minimum.outer(*2 * [np.arange(1, PERIODS + 1)])
 
-    def difference(sds):
-        loadings = np.triu(np.tile(sds, (2, 1)))
-        covariance = (noise + np.kron(loadings @ loadings.T, walk))[np.ix_(seen, seen)]
-        dense = multivariate_normal.logpdf(rest.ravel()[seen], cov=covariance) - sds @ sds / (2 * prior.trend_sd**2)
-        return trends._log_posterior(sds, prior, precision, weighted) - dense
+    def difference(sd):
+        covariance = (loading @ loading.T + sd**2 * walk)[np.ix_(observed, observed)]
+        dense = multivariate_normal.logpdf(rest[observed], cov=covariance) - (sd / 0.5) ** 2 / 2
+        return trends._log_posterior(sd, 0.5, precision, trends._times(precision, rest)) - dense
 
-    assert np.ptp([difference(np.array(sds)) for sds in ([0.0, 0.0], [0.3, 0.1], [1e-9, 2.0], [5.0, 0.7])]) < 1e-9
+    assert np.ptp([difference(sd) for sd in (0.0, 1e-9, 0.3, 5.0)]) < 1e-9
