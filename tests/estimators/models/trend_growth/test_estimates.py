@@ -59,6 +59,7 @@ def test_bands_cover_on_data_that_break_the_model():
         shares.append({name: covered(draws[name], path).mean() for name, path in truth.items()})
     shares = pd.DataFrame(shares)
     assert (shares.mean() > 0.95 - 4 * shares.sem()).all()
+    assert shares["long_run_growth"].mean() < 0.95 + 4 * shares["long_run_growth"].sem()
     assert (shares.sem() < 0.04).all()
 
 
