@@ -83,7 +83,6 @@ analyses:
     estimator: ces_panel
     data: simulated_supply
     series: {output: output, labour: labour, capital: capital, labour_share: labour_share}
-    options: {capital_share: capital_share, searches: 20}
     mcmc: {warmup: 500, draws: 4000, max_draws: 32000}
   us_new_keynesian:
     description: A small New Keynesian model of the United States, 1984 to 2007.

@@ -16,6 +16,7 @@ from estimators.results import Note, Result
 
 _LAGS = 8
 _REJECTED = 0.01
+_ROUGH = 0.3  # points a quarter, twice the default prior: such a trend moves by over a point in four years
 
 
 def summarise(sample: Sample, options: Options, design: Design, draws: Arrays) -> Result:
@@ -32,6 +33,7 @@ def summarise(sample: Sample, options: Options, design: Design, draws: Arrays) -
     for name in (GROWTH, *options.comparisons):
         result.add_point("observed", sample[name], variable=name, period=periods)
     _add_residuals(result, draws["standardised_residual"], design.observed[0], periods)
+    _warn_of_rough_trends(result, draws["parameter"], options, sample.start.frequency)
     _add_treatment_of_data(result, sample, options, design)
     return result
 
@@ -61,6 +63,16 @@ def _add_residuals(result: Result, shocks: Array, observed: Array, periods: list
     if test["lb_pvalue"] < _REJECTED:
         message = "the residuals are serially correlated (Ljung-Box, at 1%), so the bands may have the wrong width."
         result.notes.append(Note("warning", f"{message} Look at 'standardised_residual', and try a later start."))
+
+
+def _warn_of_rough_trends(result: Result, parameters: Array, options: Options, frequency: int) -> None:
+    for name, mean in zip(parameter_names(options), parameters.mean(axis=(0, 1)), strict=True):
+        if name.endswith("trend_sd") and mean > _ROUGH * np.sqrt(4 / frequency):
+            message = (
+                f"{name} is {mean:.2f}, so large that the trend may be following the business cycle. That happens when "
+                "the series was smoothed at its source. Compare a fit with 'trend_prior_sd: 0.03'."
+            )
+            result.notes.append(Note("warning", message))
 
 
 def _add_treatment_of_data(result: Result, sample: Sample, options: Options, design: Design) -> None:

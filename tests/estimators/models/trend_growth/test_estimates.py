@@ -154,6 +154,7 @@ def test_annual_data_are_fitted():
     [
         (lambda growth: growth, ""),
         (lambda growth: np.convolve(growth, np.ones(4) / 4, "same"), "a change on a year earlier"),
+        (lambda growth: growth + np.random.default_rng(0).normal(size=164).cumsum(), "following the business cycle"),
         (lambda growth: growth / 4, "may not be at an annual rate"),
         (lambda growth: growth + np.resize([6, -6, 3, -3], len(growth)), "seasonal pattern"),
     ],
