@@ -71,9 +71,9 @@ def first_state(design: Design, prior: Prior, rng: Generator) -> State:
         trend_sd=np.abs(rng.normal(0, prior.trend_sd, equations)),
         walks=np.zeros((equations, periods)),
         change=np.tile(design.change_mean, (equations, 1)),
-        persistence=rng.uniform(-0.5, 0.5, equations),
+        persistence=rng.uniform(-0.5, 0.5, size=(equations,)),
         vol_of_vol=np.abs(rng.normal(0, prior.vol_of_vol_sd, equations)),
         log_variance=np.tile(level, periods),
-        degrees=prior.fewest_degrees + rng.gamma(prior.degrees_shape, 1 / prior.degrees_rate, equations),
+        degrees=prior.fewest_degrees + rng.gamma(prior.degrees_shape, 1 / prior.degrees_rate, size=(equations,)),
         inflation=np.ones((equations, periods)),
     )

@@ -21,7 +21,9 @@ _ROUGH = 0.3  # points a quarter, twice the default prior: such a trend moves by
 
 def summarise(sample: Sample, options: Options, design: Design, draws: Arrays) -> Result:
     result, periods = Result(views=views(options), notes=doubts_about_series(sample, options)), sample.periods
-    trends = [name for name in ("long_run_growth", "technical_progress", "labour_force_growth") if name in draws]
+    trends: list[str] = [
+        name for name in ("long_run_growth", "technical_progress", "labour_force_growth") if name in draws
+    ]
     for name in trends:
         # A path is drawn whole, given the parameters. So they, its changes and its end tell whether it has converged.
         result.add_draws(name, draws[name][..., :-1], period=periods[:-1])

@@ -192,8 +192,10 @@ def test_instruments_that_are_set_aside_are_needed_only_for_a_common_sample():
 
 
 def test_overlapping_changes_are_warned_of():
-    for ma, expected in ((np.ones(3), True), (np.array([0.6]), False)):
-        result = fit(simulated(9, ma=ma), volatility="constant", lambda0=0.005)
+    quarterly, yearly = simulated(9), simulated(9)
+    yearly.values[:] = pd.DataFrame(quarterly.values).rolling(4).mean()
+    for sample, expected in ((yearly, True), (quarterly, False)):
+        result = fit(sample, volatility="constant", lambda0=0.005)
         assert ("trend_growth" in messages(result, "warning")) == expected
 
 
