@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimators.kernels.compiler import kernel
-from estimators.kernels.filters.diffuse import diffuse_gains
+from estimators.kernels.filters.univariate_diffuse import diffuse_gains
 from estimators.kernels.lanes import WIDTH, divide, load, multiply_add, splat, store
 from estimators.kernels.types import Mask, Matrix, Tensor, Vector
 
