@@ -1,17 +1,17 @@
 """The memory that a task will need and the bytes that it will store, from its model's rough `size`.
 
-The constants are fitted to the built-in studies. `benchmarks/scale.py` sets forecasts beside what a run measured.
+The constants are fitted to the built-in studies. docs/operations.md sets forecasts beside what a run measured.
 """
 
 import math
 
 from tasks.planning.fit import Task
 
-PROCESS_MB = 600.0  # a worker with its libraries and compiled kernels
+PROCESS_MB = 500.0  # a worker with its libraries and compiled kernels
 
 _NUMBER_BYTES = 8
-_COPIES_OF_DRAWS = 4  # as read, as joined, and a model's working copies
-_ROW_BYTES_IN_MEMORY = 1000  # while the estimates are put together
+_COPIES_OF_DRAWS = 2  # as read and as joined, or as joined and a model's working copy
+_ROW_BYTES_IN_MEMORY = 600  # while the estimates are put together
 _ROW_BYTES_STORED = 50
 _TASK_BYTES = 2_000
 _CHECKPOINT_BYTES = 10_000

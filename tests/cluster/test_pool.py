@@ -161,7 +161,7 @@ def test_a_task_that_no_node_can_hold_fails_alone(study, cluster_of):
 
 @pytest.mark.parametrize("limit", [None, 2])
 def test_each_task_asks_for_its_forecast(study, cluster_of, reference, monkeypatch, limit):
-    monkeypatch.setattr(Walk, "size", lambda _, data, options: (64, 100_000 * len(data.only)))
+    monkeypatch.setattr(Walk, "size", lambda _, data, options: (64, 170_000 * len(data.only)))
     cluster = cluster_of(small=FakeNode(4, 1600), large=FakeNode(4, 4000))
     assert_same_results(cluster.run_study(study, limit=limit), reference)
     assert len(cluster.attempts) == TASKS + 1
