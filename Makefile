@@ -1,15 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := .venv/oldest
 PRODUCT := .venv/installed
 INSTALLED := .venv/installed-dev
 
-.PHONY: demo test drill lint benchmarks setup constraints
+.PHONY: demo test test-oldest drill lint benchmarks setup constraints
 
 demo: $(PRODUCT)
 	$(BIN)/macrofleet run demo
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+# The same tests with the lowest version that pyproject.toml allows of each package, Ray included.
+test-oldest:
+	$(PYTHON) -m venv $(OLDEST)
+	sed -nE 's/^    "([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/constraints.txt --editable '.[dev]'
+	$(OLDEST)/bin/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 drill: $(INSTALLED)
 	$(BIN)/pytest -m drill --durations 0 tests/cluster
