@@ -1,14 +1,17 @@
-"""Reasons to refuse a `tvp_var` fit before any work."""
+"""Reasons to refuse a `tvp_var` fit before any work, or to doubt its prior."""
 
 import numpy as np
 
 from estimators.checks import constant_or_collinear
 from estimators.contract import EstimationError
 from estimators.data import Sample
-from estimators.models.tvp_var.design import first_period
+from estimators.models.tvp_var.design import Design, first_period
 from estimators.models.tvp_var.options import Options
+from estimators.models.tvp_var.priors import least_squares
 from estimators.models.tvp_var.windows import choose_windows
 from estimators.var.lags import lag_matrix
+
+_SWAMPED = 0.25
 
 
 def find_problems(sample: Sample, options: Options) -> list[str]:
@@ -60,3 +63,21 @@ def _unknown_names(sample: Sample, options: Options) -> list[str]:
     if "baseline" in sample.names:
         problems.append("'baseline' names a part of the historical decomposition. Give the series another name.")
     return problems
+
+
+def swamped_by_drift(design: Design, names: tuple[str, ...], options: Options) -> list[str]:
+    """Under `paper`, a message for each series whose shocks are so small that the prior's drift can replace them.
+
+    The data then put no floor under that volatility, and the sampler follows it towards zero.
+    """
+    if options.prior != "paper":
+        return []
+    y, x = design.y[design.observed], design.x[design.observed]
+    drift_sd = np.sqrt(options.paper.psi / options.paper.chi * np.mean(np.sum(x**2, axis=1)))  # of one fitted value
+    shares = drift_sd / np.sqrt(least_squares(y, x)[3])
+    return [
+        f"under 'prior: paper', one period's drift is {share:.0%} of the size of the {name} shock, so that volatility "
+        "can collapse to zero. Put the series in larger units, lower 'paper.psi', or use the default prior."
+        for name, share in zip(names, shares, strict=True)
+        if share > _SWAMPED
+    ]

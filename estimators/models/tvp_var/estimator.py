@@ -8,7 +8,7 @@ from numpy.random import Generator
 from estimators.contract import EstimationError, Estimator, Model, Simulation
 from estimators.data import Arrays, Data
 from estimators.models.tvp_var import sweep, sweep_primiceri
-from estimators.models.tvp_var.checks import find_problems
+from estimators.models.tvp_var.checks import find_problems, swamped_by_drift
 from estimators.models.tvp_var.design import Design, build_design
 from estimators.models.tvp_var.headline import rescaling
 from estimators.models.tvp_var.options import Options
@@ -22,7 +22,7 @@ from estimators.models.tvp_var.priors import (
 )
 from estimators.models.tvp_var.record import Keep, Record
 from estimators.models.tvp_var.simulate import simulate
-from estimators.models.tvp_var.summary import summarise
+from estimators.models.tvp_var.summary import parameter_names, summarise
 from estimators.packing import pack, unpack
 from estimators.results import Result
 from estimators.schedule import Mcmc, Schedule
@@ -91,7 +91,8 @@ class TvpVar(Estimator[Options]):
         return sweep.State(
             path=path,
             drift_sd=drift * rng.lognormal(sigma=0.7, size=len(coefficients)),
-            impact_inverse=impact,
+            impact_inverse=np.tile(impact, (periods, 1, 1)),
+            impact_drift_sd=prior.impact_drift * np.sqrt(prior.impact_variance) * rng.lognormal(sigma=0.7, size=(n, n)),
             log_variance=np.tile(level[:, None], periods),
             level=level,
             persistence=rng.uniform(0.5, 0.98, n) if prior.shrinkage else np.full(n, model.options.paper.gamma),
@@ -104,7 +105,7 @@ class TvpVar(Estimator[Options]):
         keep = Keep(kept, paths, *options.headline_positions(model.data.only.names), options.headline.horizon)
         (periods, series), m = design.y.shape, state["path"].shape[1]
         dated = periods - options.forecast_horizon
-        parameters = m + series * (series + 1) // 2 + (0 if options.prior == "primiceri" else series)
+        parameters = len(parameter_names(model.data.only.names, options))
         record = Record(
             volatility=np.empty((kept.sum(), dated, series)),
             headline_response=np.empty((kept.sum(), dated)),
@@ -122,10 +123,11 @@ class TvpVar(Estimator[Options]):
             current = unpack(sweep.State, state)
             sweep.run(design, unpack(Prior, model.arrays), current, rng, keep, record)
         if not all(np.isfinite(array).all() for array in (*current, *record)):
-            raise EstimationError(
-                f"the sampler lost numerical precision between sweeps {step} and {step + n}. A series may be nearly "
-                "deterministic or on an extreme scale: rescale it, lower 'lags', or exclude its outliers."
-            )
+            causes = swamped_by_drift(design, model.data.only.names, options) or [
+                "a series may be nearly deterministic or on an extreme scale. Rescale it, lower 'lags', or exclude its "
+                "outliers."
+            ]
+            raise EstimationError(f"the sampler lost numerical precision in sweeps {step} to {step + n}: {causes[0]}")
         draws = record._asdict()
         draws["headline_response"] *= rescaling(draws.pop("shock_sd"), design.observed[:dated], options)
         return current._asdict(), draws

@@ -59,6 +59,9 @@ def add_headline(result: Result, model: Model[Options], draws: Arrays) -> None:
     result.add_draws("headline_change", change, monitor=True, headline=True, span=span, **keys)
     result.add_point("probability_of_fall", (change < 0).mean(), span=span, **keys)
 
+    if variable > shock and not options.impact_drifts:
+        message = "this prior holds the effect on impact constant, so a change in it is missing from the pass-through."
+        result.notes.append(Note("info", f"{message} The default prior lets it drift."))
     if options.shock_size == "current":
         ends = np.median(draws["impact"][:, :, [0, len(periods) - 1], shock, shock], axis=(0, 1))
         if ends.max() > _NOTABLE_RATIO * ends.min():

@@ -12,6 +12,9 @@ class Shrinkage(Settings):
     """Hyperparameters of the default prior. They refer to standardised series."""
 
     drift: PositiveFloat = Field(0.03, description="Prior sd of a drift sd, as a share of the equation's residual sd")
+    impact_drift: float = Field(
+        0.03, ge=0, description="The same for A, as a share of its prior sd. Zero holds A fixed"
+    )
     own_lag: PositiveFloat = Field(
         1.0, description="Prior sd of a first own lag in the first period; lag l gets 1/l of it"
     )
@@ -111,6 +114,10 @@ class Options(Settings):
         if self.split and self.compare != Compare():
             raise ValueError("'split' and 'compare' both set the windows. Remove one of them")
         return self
+
+    @property
+    def impact_drifts(self) -> bool:
+        return self.prior == "primiceri" or (self.prior == "shrinkage" and self.shrinkage.impact_drift > 0)
 
     def headline_positions(self, names: tuple[str, ...]) -> tuple[int, int]:
         """Where the responding series and the shock stand in `names`."""

@@ -17,7 +17,7 @@ _RELATIVE_OFFSET = 1e-6
 
 
 class Prior(NamedTuple):
-    """`shrinkage` and `paper`: diagonal drift, constant A, and AR(1) log variances around a level.
+    """`shrinkage` and `paper`: diagonal drift, and AR(1) log variances around a level.
 
     Each deviation s has a density in log s proportional to s^power exp(-inverse_square / 2s² - square s² / 2):
     half-normal with power 1, and inverse-gamma on s² with a negative power.
@@ -36,6 +36,7 @@ class Prior(NamedTuple):
     vol_square: float
     persistence_shapes: Vector  # (2,) under `shrinkage`
     first_multiplier: float  # under `paper`; the other starts from the stationary distribution
+    impact_drift: float  # the prior sd of a drift sd of A, over that of its element. At zero, A is constant
 
 
 class TrainingPrior(NamedTuple):
@@ -86,6 +87,7 @@ def shrinkage_prior(design: Design, options: Options) -> Prior:
         vol_square=settings.vol_of_vol**-2,
         persistence_shapes=np.array(settings.persistence),
         first_multiplier=0.0,
+        impact_drift=settings.impact_drift,
     )
 
 
@@ -107,6 +109,7 @@ def paper_prior(design: Design, options: Options) -> Prior:
         vol_square=0.0,
         persistence_shapes=np.zeros(2),
         first_multiplier=settings.omega,
+        impact_drift=0.0,
     )
 
 

@@ -5,12 +5,14 @@ from numpy.random import Generator
 
 from estimators.contract import Model
 from estimators.data import Array, Arrays
-from estimators.models.tvp_var.design import first_period
+from estimators.models.tvp_var.checks import swamped_by_drift
+from estimators.models.tvp_var.design import Design, first_period
 from estimators.models.tvp_var.headline import RATIOS, add_headline, rescaling
 from estimators.models.tvp_var.long_run import add_long_run_means
 from estimators.models.tvp_var.options import Options
 from estimators.models.tvp_var.views import views
 from estimators.outliers import extreme_residual_notes
+from estimators.packing import unpack
 from estimators.periods import describe_runs
 from estimators.results import Note, Result
 from estimators.var.contributions import describe_contributions
@@ -56,7 +58,7 @@ def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
         result.notes.append(Note("info", f"{message}. The filter carries the coefficients and volatilities across."))
     residuals = _residuals(values, coefficient, options.lags)
     advice = "Check the data, and list such periods under 'exclude'."
-    result.notes += extreme_residual_notes(residuals, sample.start + first, names, advice) + _offset_notes(model)
+    result.notes += extreme_residual_notes(residuals, sample.start + first, names, advice) + _prior_notes(model)
     return result
 
 
@@ -65,20 +67,27 @@ def _blocks(periods: int, values_per_period: int) -> list[slice]:
     return [slice(start, min(start + size, periods)) for start in range(0, periods, size)]
 
 
-def _add_parameters(result: Result, parameter: Array, model: Model[Options]) -> None:
-    """Name the columns that a sweep records, and put those of standardised series back into their own units."""
-    names, options, scale = model.data.only.names, model.options, model.arrays["scale"]
-    rows, columns = np.tril_indices(len(names), -1)
-    pairs = [f"{names[i]}:{names[j]}" for i, j in zip(rows, columns, strict=True)]
+def parameter_names(names: tuple[str, ...], options: Options) -> list[str]:
+    """The columns that a sweep records."""
+    pairs = [f"{names[i]}:{names[j]}" for i, j in zip(*np.tril_indices(len(names), -1), strict=True)]
     labels = [f"drift_sd[{name}]" for name in coefficient_names(names, options.lags)]
     labels += [f"vol_of_vol[{name}]" for name in names]
-    if options.prior == "primiceri":
-        labels += [f"impact_drift_sd[{pair}]" for pair in pairs]
-    else:
+    if options.prior != "primiceri":
         labels += [f"persistence[{name}]" for name in names] + [f"impact_inverse[{pair}]" for pair in pairs]
+    if options.impact_drifts:
+        labels += [f"impact_drift_sd[{pair}]" for pair in pairs]
+    return labels
+
+
+def _add_parameters(result: Result, parameter: Array, model: Model[Options]) -> None:
+    """Those of standardised series go back into their own units."""
+    names, options, scale = model.data.only.names, model.options, model.arrays["scale"]
+    if options.prior == "shrinkage":
+        rows, columns = np.tril_indices(len(names), -1)
         drift_units = np.outer(scale, 1 / np.r_[1.0, np.tile(scale, options.lags)]).ravel()
-        parameter = parameter * np.r_[drift_units, np.ones(2 * len(names)), scale[rows] / scale[columns]]
-    result.add_draws("parameter", parameter, monitor=True, variable=labels)
+        impact_units = np.tile(scale[rows] / scale[columns], 2 if options.impact_drifts else 1)
+        parameter = parameter * np.r_[drift_units, np.ones(2 * len(names)), impact_units]
+    result.add_draws("parameter", parameter, monitor=True, variable=parameter_names(names, options))
 
 
 def _add_responses(
@@ -118,9 +127,11 @@ def _residuals(values: Array, coefficient: Array, lags: int) -> Array:
     return y - np.einsum("tik,tk->ti", equations, x)
 
 
-def _offset_notes(model: Model[Options]) -> list[Note]:
+def _prior_notes(model: Model[Options]) -> list[Note]:
+    """Of hyperparameters that are in the series' units, and too large for them."""
     if model.options.prior != "primiceri":
-        return []
+        swamped = swamped_by_drift(unpack(Design, model.arrays), model.data.only.names, model.options)
+        return [Note("warning", message) for message in swamped]
     shares = model.arrays["offset"] / np.exp(model.arrays["log_variance_mean"])
     return [
         Note(

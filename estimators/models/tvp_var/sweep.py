@@ -14,7 +14,7 @@ from numpy.random import Generator
 from estimators.kernels.compiler import kernel
 from estimators.kernels.filters.drifting_regression import draw_coefficients
 from estimators.kernels.lanes import dot
-from estimators.kernels.linalg import cross_product, draw_from_precision, invert_lower, padded
+from estimators.kernels.linalg import cross_product, draw_from_precision, padded
 from estimators.kernels.scale import draw_scale
 from estimators.kernels.types import Matrix, Tensor, Vector
 from estimators.kernels.volatility import (
@@ -25,6 +25,7 @@ from estimators.kernels.volatility import (
     log_square,
 )
 from estimators.models.tvp_var.design import Design
+from estimators.models.tvp_var.impact import Row, draw_row
 from estimators.models.tvp_var.priors import Prior
 from estimators.models.tvp_var.record import Keep, Record, fill_residuals, record_draw, record_path
 
@@ -35,7 +36,8 @@ _METROPOLIS_STEPS = 4
 class State(NamedTuple):
     path: Matrix  # (T, m)
     drift_sd: Vector  # (m,)
-    impact_inverse: Matrix  # (n, n): A
+    impact_inverse: Tensor  # (T, n, n): A_t
+    impact_drift_sd: Matrix  # (n, n), below the diagonal
     log_variance: Matrix  # (n, T)
     level: Vector  # (n,)
     persistence: Vector
@@ -45,7 +47,7 @@ class State(NamedTuple):
 @kernel
 def run(design: Design, prior: Prior, state: State, rng: Generator, keep: Keep, record: Record) -> None:
     """Sweep once for each entry of `keep.draws`, updating `state` in place."""
-    n, m = len(state.level), len(state.drift_sd)
+    n = len(state.level)
     root = covariance_roots(state)
     row = path_row = 0
     for step in range(len(keep.draws)):
@@ -55,18 +57,15 @@ def run(design: Design, prior: Prior, state: State, rng: Generator, keep: Keep, 
         fill_residuals(design, state.path, residual)
         if prior.shrinkage:
             interweave_drift(design, prior, state, residual, rng)
-        draw_impact(prior, state, residual, rng)
+        if prior.impact_drift > 0.0:
+            draw_drifting_impact(design, prior, state, residual, rng)
+        else:
+            draw_impact(prior, state, residual, rng)
         draw_volatilities(design, prior, state, residual, rng)
         root = covariance_roots(state)
         if keep.draws[step]:
             record_draw(design, state.path, root, keep, row, record)
-            for j in range(m):
-                record.parameter[row, j] = state.drift_sd[j]
-            for i in range(n):
-                record.parameter[row, m + i] = state.vol_of_vol[i]
-                record.parameter[row, m + n + i] = state.persistence[i]
-                for j in range(i):
-                    record.parameter[row, m + 2 * n + i * (i - 1) // 2 + j] = state.impact_inverse[i, j]
+            _record_parameters(prior, state, record.volatility.shape[1], record.parameter[row])
             row += 1
         if keep.paths[step]:
             record_path(design, state.path, root, path_row, record)
@@ -74,16 +73,35 @@ def run(design: Design, prior: Prior, state: State, rng: Generator, keep: Keep, 
 
 
 @kernel
+def _record_parameters(prior: Prior, state: State, dated: int, parameter: Vector) -> None:
+    """In order: drift sds, volatilities of volatility, persistences, A's mean over `dated` periods, A's drift sds."""
+    n, m = len(state.level), len(state.drift_sd)
+    pairs = n * (n - 1) // 2
+    for j in range(m):
+        parameter[j] = state.drift_sd[j]
+    for i in range(n):
+        parameter[m + i] = state.vol_of_vol[i]
+        parameter[m + n + i] = state.persistence[i]
+        for j in range(i):
+            column, total = m + 2 * n + i * (i - 1) // 2 + j, 0.0
+            for t in range(dated):
+                total += state.impact_inverse[t, i, j]
+            parameter[column] = total / dated
+            if prior.impact_drift > 0.0:
+                parameter[column + pairs] = state.impact_drift_sd[i, j]
+
+
+@kernel
 def covariance_roots(state: State) -> Tensor:
-    """A⁻¹ diag(exp(h_t / 2)), as (T, n, n)."""
+    """A_t⁻¹ diag(exp(h_t / 2)), as (T, n, n)."""
     n, periods = state.log_variance.shape
-    impact = invert_lower(state.impact_inverse)
     root = np.zeros((periods, n, n))
     for t in range(periods):
-        for j in range(n):
-            deviation = math.exp(0.5 * state.log_variance[j, t])
-            for i in range(j, n):
-                root[t, i, j] = impact[i, j] * deviation
+        for i in range(n):
+            root[t, i, i] = math.exp(0.5 * state.log_variance[i, t])
+            for a in range(i):
+                for j in range(a + 1):
+                    root[t, i, j] -= state.impact_inverse[t, i, a] * root[t, a, j]
     return root
 
 
@@ -140,9 +158,9 @@ def interweave_drift(design: Design, prior: Prior, state: State, residual: Matri
             for below in range(i, n):
                 shock = 0.0
                 for j in range(below + 1):
-                    shock += impact[below, j] * residual[j, t]
-                own += impact[below, i] ** 2 * weight[below, t]
-                pull += impact[below, i] * weight[below, t] * shock
+                    shock += impact[t, below, j] * residual[j, t]
+                own += impact[t, below, i] ** 2 * weight[below, t]
+                pull += impact[t, below, i] * weight[below, t] * shock
             root = math.sqrt(own)
             for j in range(k):
                 scaled = root * x[t, j]
@@ -167,7 +185,7 @@ def interweave_drift(design: Design, prior: Prior, state: State, residual: Matri
 
 @kernel
 def draw_impact(prior: Prior, state: State, residual: Matrix, rng: Generator) -> None:
-    """Equation (C.21): row i of A regresses residual i on minus the earlier ones."""
+    """Equation (C.21): row i of a constant A regresses residual i on minus the earlier ones."""
     n, periods = residual.shape
     for i in range(1, n):
         precision, shift = np.zeros((i, i)), np.zeros(i)
@@ -181,7 +199,29 @@ def draw_impact(prior: Prior, state: State, residual: Matrix, rng: Generator) ->
             precision[a, a] += 1.0 / prior.impact_variance[i, a]
         draw_from_precision(precision, shift, rng)
         for a in range(i):
-            state.impact_inverse[i, a] = shift[a]
+            for t in range(periods):
+                state.impact_inverse[t, i, a] = shift[a]
+
+
+@kernel
+def draw_drifting_impact(design: Design, prior: Prior, state: State, residual: Matrix, rng: Generator) -> None:
+    n, periods = residual.shape
+    y, shock_sd = np.empty((periods, 1)), np.empty((periods, 1, 1))
+    for i in range(1, n):
+        x, first_variance, drift_variance = np.empty((periods, i)), np.empty(i), np.empty(i)
+        for t in range(periods):
+            y[t, 0] = residual[i, t]
+            shock_sd[t, 0, 0] = math.exp(0.5 * state.log_variance[i, t])
+            for a in range(i):
+                x[t, a] = -residual[a, t]
+        for a in range(i):
+            first_variance[a] = prior.impact_variance[i, a]
+            drift_variance[a] = prior.impact_drift**2 * first_variance[a]
+        row = Row(y, x, shock_sd, design.observed, first_variance, drift_variance)
+        path = draw_row(row, state.impact_drift_sd[i], rng)
+        for t in range(periods):
+            for a in range(i):
+                state.impact_inverse[t, i, a] = path[t, a]
 
 
 @kernel
@@ -194,7 +234,7 @@ def draw_volatilities(design: Design, prior: Prior, state: State, residual: Matr
         for t in range(periods):
             shock = 0.0
             for j in range(i + 1):
-                shock += state.impact_inverse[i, j] * residual[j, t]
+                shock += state.impact_inverse[t, i, j] * residual[j, t]
             log_squares[t] = log_square(shock, 0.0)
         for _ in range(_VOLATILITY_PASSES):
             draw_components(mixture, log_squares, design.observed, state.log_variance[i], rng, signal, precision)

@@ -30,7 +30,8 @@ def quantity(table, name):
 def test_simulated_drift_and_volatility_are_recovered():
     simulation = simulate(np.random.default_rng(0), [f"X{n}" for n in range(12)], 200)
     mcmc = Mcmc(chains=1, warmup=300, draws=1200)
-    tables = [fit(sample, mcmc, horizon=0).table().assign(country=sample.country) for sample in simulation.data.samples]
+    options = {"horizon": 0, "shrinkage": {"impact_drift": 0}}  # as in the simulator
+    tables = [fit(sample, mcmc, **options).table().assign(country=sample.country) for sample in simulation.data.samples]
     truth = simulation.truth.table().rename(columns={"estimate": "truth"})
     rows = pd.concat(tables).merge(truth, on=["country", *KEYS])
     rows["covered"] = rows["truth"].between(rows["q05"], rows["q95"])

@@ -58,10 +58,10 @@ class Case:
         return joint_distribution_score(self.draw_prior, self.draw_data, step, self.statistics, rng, replications)
 
 
-class ConstantImpact(Case):
+class DiagonalDrift(Case):
     module = sweep
 
-    def __init__(self, n, shrinkage):
+    def __init__(self, n, shrinkage, impact_drift=0.0):
         super().__init__(n)
         m, impact, level = self.m, np.full((n, n), 0.5), np.full(n, -0.5)
         if shrinkage:
@@ -79,10 +79,24 @@ class ConstantImpact(Case):
                 4.0,
                 np.array([10.0, 2.0]),
                 0.0,
+                impact_drift,
             )
         else:
             self.prior = Prior(
-                False, np.full(m, 8.0), -8.0, 0.06, np.zeros(m), impact, level, 0.0, -6.0, 1.0, 0.0, np.zeros(2), 5.0
+                False,
+                np.full(m, 8.0),
+                -8.0,
+                0.06,
+                np.zeros(m),
+                impact,
+                level,
+                0.0,
+                -6.0,
+                1.0,
+                0.0,
+                np.zeros(2),
+                5.0,
+                0.0,
             )
 
     def draw_prior(self, rng):
@@ -104,14 +118,19 @@ class ConstantImpact(Case):
         for t in range(1, T):
             h[t] += gamma * h[t - 1]
         inverse = np.eye(n) + np.tril(rng.normal(0, np.sqrt(0.5), (n, n)), -1)
+        impact_drift = np.tril(self.prior.impact_drift * np.sqrt(0.5) * np.abs(rng.standard_normal((n, n))), -1)
+        inverse = inverse + impact_drift * walk(np.zeros(n * n), np.eye(n * n), rng).reshape(T, n, n)
         path = walk(first * rng.standard_normal(m), np.diag(drift**2), rng)
-        return sweep.State(path, drift, inverse, np.ascontiguousarray((h + level).T), level, gamma, deviation)
+        return sweep.State(
+            path, drift, inverse, impact_drift, np.ascontiguousarray((h + level).T), level, gamma, deviation
+        )
 
     def factors(self, state):
-        return np.broadcast_to(state.impact_inverse, (T, self.n, self.n)), state.log_variance.T
+        return state.impact_inverse, state.log_variance.T
 
     def parameters(self, state):
-        return 10 * state.drift_sd, 10 * state.drift_sd.mean(), state.level, state.persistence, state.vol_of_vol
+        drifts = 10 * state.drift_sd, 10 * state.drift_sd.mean(), 3 * state.impact_drift_sd, state.impact_inverse[0]
+        return *drifts, state.level, state.persistence, state.vol_of_vol
 
 
 class Primiceri(Case):
@@ -159,8 +178,8 @@ class Primiceri(Case):
 
 
 CASES = {
-    "shrinkage": lambda n: ConstantImpact(n, True),
-    "paper": lambda n: ConstantImpact(n, False),
+    "shrinkage": lambda n: DiagonalDrift(n, True, impact_drift=0.4),
+    "paper": lambda n: DiagonalDrift(n, False),
     "primiceri": Primiceri,
 }
 
@@ -182,6 +201,7 @@ def altered(position, change):
         ("shrinkage", "draw_path", altered(3, lambda root: 3 * root)),
         ("shrinkage", "interweave_drift", altered(1, lambda p: p._replace(drift_square=p.drift_square / 1.5))),
         ("shrinkage", "draw_volatilities", altered(1, lambda p: p._replace(vol_power=2.0))),
+        ("shrinkage", "draw_drifting_impact", altered(1, lambda p: p._replace(impact_drift=0.5))),
         ("paper", "draw_drift", altered(0, lambda p: p._replace(drift_power=p.drift_power - 1))),
         ("paper", "draw_impact", altered(2, lambda residual: residual * [[-1], [1]])),
         ("primiceri", "draw_walk_covariance", altered(2, lambda degrees: degrees + 1)),

@@ -55,6 +55,15 @@ def test_a_sudden_fall_in_pass_through_is_found_and_leads():
     assert all(name.startswith("pass_through") for view in result.views if view.lead for name in view.quantities)
 
 
+def test_a_fall_in_the_effect_on_impact_is_found_unless_the_prior_forbids_it():
+    x, noise = np.random.default_rng(0).standard_normal((2, 160))
+    columns = {"x": x, "y": np.where(np.arange(160) < 80, 0.8, 0.2) * x + 0.5 * noise}
+    change = rows(fit(columns), "pass_through_change").iloc[0]
+    assert change["q95"] < 0
+    assert abs(change["estimate"] + 0.6) < 3 * change["sd"]
+    assert "holds the effect on impact constant" in messages(fit(columns, shrinkage={"impact_drift": 0}), "info")
+
+
 @pytest.mark.parametrize("size", ["average", 0.25])
 def test_the_size_of_the_shock_scales_responses_and_nothing_else(size):
     columns = economy(0, shock_sd=np.linspace(2, 0.2, 160))
@@ -125,6 +134,13 @@ def test_the_primiceri_prior_does_not_depend_on_units():
     assert "offset" not in messages(other, "warning")
     fixed = fit(small, mcmc, prior="primiceri", primiceri={"offset": 0.001})
     assert "times the variance of the y shock" in messages(fixed, "warning")
+
+
+def test_the_paper_prior_warns_of_shocks_that_its_drift_could_replace():
+    columns, mcmc = economy(0), Mcmc(chains=1, warmup=20, draws=40)
+    assert "collapse" not in messages(fit(columns, mcmc, prior="paper"), "warning")
+    small = fit(columns | {"y": columns["y"] / 100}, mcmc, prior="paper")
+    assert "of the size of the y shock, so that volatility can collapse" in messages(small, "warning")
 
 
 def test_explosive_draws_neither_move_the_bars_nor_get_a_long_run_mean():
