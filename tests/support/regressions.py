@@ -31,6 +31,7 @@ class Fitted:
         assert not estimator.check(data, settings)
         result = chains.fit(estimator, data, settings, Mcmc(), seed=0)
         self.estimates, self.tests = result.table(), pd.DataFrame(result.tests).set_index("test")
+        self.views = result.views
         self.notes = " ".join(f"{note.level}: {note.message}" for note in result.notes)
 
     def rows(self, quantity, by="variable"):

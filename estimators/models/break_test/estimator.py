@@ -7,17 +7,25 @@ from numpy.random import Generator
 
 from estimators.checks import constant_or_collinear
 from estimators.contract import EstimationError, Estimator, Model, Simulation
-from estimators.data import Array, Arrays, Data, Sample
+from estimators.data import Arrays, Data, Sample
 from estimators.kernels.breaks import wald_statistics
-from estimators.models.break_test.bootstrap import bootstrap_null
+from estimators.models.break_test.bootstrap import bootstrap_null, levene_p_value
+from estimators.models.break_test.dating import date_p_values
 from estimators.models.break_test.null import simulate_null
 from estimators.models.break_test.options import Options
 from estimators.models.break_test.regression import Regression
+from estimators.models.break_test.segments import stretches_of
+from estimators.models.break_test.several import count_breaks
 from estimators.models.break_test.simulate import simulate
 from estimators.models.break_test.summary import base_rows, summarise
+from estimators.packing import pack, prefixed
 from estimators.periods import describe_runs
 from estimators.results import Result
 from estimators.rules_of_thumb import observations_needed
+from estimators.sieve import p_value
+
+_TEST_SHARE = 1 / 10  # of `replications`, for the bootstrap of a test
+_DATE_SHARE = 1 / 50  # for that of each date
 
 
 class BreakTest(Estimator[Options]):
@@ -30,7 +38,7 @@ class BreakTest(Estimator[Options]):
         return _regression_problems(data.only, options) + _level_problems(data.only, options)
 
     def cost(self, data: Data, options: Options) -> tuple[float, float]:
-        return 1e-5 * len(data.only.names) * options.replications, 0.0
+        return 3e-5 * len(data.only.names) * options.replications, 0.0
 
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         sample, regression = data.only, Regression.of(data.only, options)
@@ -45,8 +53,16 @@ class BreakTest(Estimator[Options]):
         null = simulate_null(len(regression.names), regression.trimmed / len(sample), options.replications, rng)
         bootstrap = np.full(len(statistics), np.nan)
         if options.covariance != "prewhitened":  # whose path takes a regression a date
-            bootstrap = _p_values(bootstrap_null(regression, options.replications // 10, rng), statistics)
-        return {"path": path, "statistics": statistics, "p_values": _p_values(null, statistics), "bootstrap": bootstrap}
+            bootstrap = p_value(bootstrap_null(regression, options.draws(_TEST_SHARE), rng), statistics)
+        first = regression.trimmed + int(path.argmax())
+        levene = [levene_p_value(sample[name], first, options.draws(_TEST_SHARE), rng) for name in regression.names]
+        return _count_and_date(regression, rng) | {
+            "path": path,
+            "statistics": statistics,
+            "p_values": p_value(null, statistics),
+            "bootstrap": bootstrap,
+            "levene_bootstrap": np.array(levene),
+        }
 
     def summarise(self, model: Model[Options], draws: Arrays, rng: Generator) -> Result:
         return summarise(model)
@@ -55,8 +71,22 @@ class BreakTest(Estimator[Options]):
         return simulate(rng, countries, periods)
 
 
-def _p_values(null: Array, statistics: Array) -> Array:
-    return (1 + (~(null < statistics)).sum(axis=0)) / (1 + len(null))
+def _count_and_date(regression: Regression, rng: Generator) -> Arrays:
+    """The tests for several breaks, and the p-value of each date: for a single break, and for each one counted."""
+    options, outcome, shortest = regression.options, regression.outcome, regression.trimmed
+    stretches = stretches_of(regression.regressors, shortest)
+    most = min(options.max_breaks, len(outcome) // shortest - 1)
+    breaks = count_breaks(stretches, outcome, most, options.significance, options.draws(_TEST_SHARE), rng)
+    single = date_p_values(stretches, outcome, options.draws(_DATE_SHARE), rng)
+    arrays = prefixed(pack(breaks), "several") | {"date_p_values": single}
+    if breaks.found == 1:
+        return arrays | {"date_p_values.0": single}
+    edges = breaks.edges[breaks.found]
+    for number in range(breaks.found):  # each between its neighbours, which are taken as known
+        between = regression.between(edges[number], edges[number + 2])
+        stretches = stretches_of(between.regressors, shortest)
+        arrays[f"date_p_values.{number}"] = date_p_values(stretches, between.outcome, options.draws(_DATE_SHARE), rng)
+    return arrays
 
 
 def _regression_problems(sample: Sample, options: Options) -> list[str]:

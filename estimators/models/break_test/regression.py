@@ -1,6 +1,6 @@
 """The regression with a break: its Wald statistic at every date, and its fit at one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -32,14 +32,26 @@ class Regression:
     def hac_lags(self) -> int:
         return newey_west_lags(len(self.outcome)) if self.options.hac_lags is None else self.options.hac_lags
 
+    @property
+    def kernel_lags(self) -> int:
+        """The covariance as `wald_path` takes it."""
+        return CLASSICAL if self.options.covariance == "classical" else self.hac_lags
+
+    def between(self, start: int, stop: int) -> Self:
+        return replace(self, outcome=self.outcome[start:stop], regressors=self.regressors[start:stop])
+
+    def wald(self, first: int) -> float:
+        """The statistic for a new regime from row `first`."""
+        k = self.regressors.shape[1]
+        coefficients, covariance, _ = self.fit(first)
+        return float(coefficients[k:] @ np.linalg.solve(covariance[k:, k:], coefficients[k:]))
+
     def path(self) -> Array:
         """The statistic for a new regime from row `trimmed`, and from each later row up to T - `trimmed`."""
         count, k = self.regressors.shape
         if self.options.covariance != "prewhitened":
-            lags = CLASSICAL if self.options.covariance == "classical" else self.hac_lags
-            return wald_path(self.outcome, self.regressors, k, self.trimmed, lags)
-        fits = (self.fit(first) for first in range(self.trimmed, count - self.trimmed + 1))
-        return np.array([b[k:] @ np.linalg.solve(covariance[k:, k:], b[k:]) for b, covariance, _ in fits])
+            return wald_path(self.outcome, self.regressors, k, self.trimmed, self.kernel_lags)
+        return np.array([self.wald(first) for first in range(self.trimmed, count - self.trimmed + 1)])
 
     def fit(self, first: int) -> tuple[Array, Array, Array]:
         """[b, d] (2k,), their covariance and the residuals, with the new regime from row `first`."""

@@ -93,7 +93,9 @@ def test_warns_of_an_edge_date_and_of_autocorrelation():
     noise = np.random.default_rng(0).standard_normal(100)
     early = Fitted("break_test", data_of({"y": noise + 20 * (np.arange(100) < 10)}), replications=1000)
     assert "1978Q4 is at the edge" in early.notes
-    assert "autocorrelation" in Fitted("break_test", data_of({"y": noise.cumsum()}), replications=1000).notes
+    for persistence, message in ((0.6, "are autocorrelated"), (1.0, "may have a unit root")):
+        persistent = lfilter([1], [1, -persistence], noise)
+        assert message in Fitted("break_test", data_of({"y": persistent}), replications=1000).notes
     assert not Fitted("break_test", simulated("break_test").data, replications=1000).notes
 
 
