@@ -9,6 +9,8 @@ import numpy as np
 from estimators.data import Array, Sample
 from estimators.models.ardl.options import Options
 
+Rows = range | Array  # positions in the sample, in order
+
 
 class Term(NamedTuple):
     source: int
@@ -74,10 +76,15 @@ class Design:
         """The terms that the bounds F test sets to zero, y_{t-1} last."""
         return [*(Term(series, min(order[series], 1)) for series in range(1, len(order))), *self.restricted, Term(0, 1)]
 
-    def columns(self, terms: Sequence[Term], rows: range) -> Array:
+    def columns(self, terms: Sequence[Term], rows: Rows) -> Array:
         """(rows, terms)"""
         sources, lags = np.array(terms, dtype=int).reshape(-1, 2).T
-        return self.sources[sources, np.arange(rows.start, rows.stop)[:, None] - lags]
+        return self.sources[sources, np.asarray(rows, dtype=int)[:, None] - lags]
+
+    def complete_rows(self, order: Sequence[int], span: range) -> Array:
+        """Those of `span` in which every term has a value."""
+        rows = np.arange(span.start, span.stop)
+        return rows[np.isfinite(self.columns([Term(0), *self.level_form(order)], rows)).all(axis=1)]
 
     def label(self, term: Term) -> str:
         """As a series expression: `lag(diff(pay), 2)`."""

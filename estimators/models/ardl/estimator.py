@@ -13,6 +13,7 @@ from estimators.models.ardl.lag_order import best_order, score_orders
 from estimators.models.ardl.options import Options, Subsample
 from estimators.models.ardl.regression import bounds_statistics, fit_error_correction
 from estimators.models.ardl.simulate import simulate
+from estimators.models.ardl.split import break_evidence, split_row
 from estimators.models.ardl.summary import summarise
 from estimators.models.ardl.window import choose_window, require_variation
 from estimators.periods import Period
@@ -21,6 +22,7 @@ from estimators.results import Result
 
 class Ardl(Estimator[Options]):
     options_type = Options
+    gaps = "inside"
 
     def variants(self, options: Options) -> dict[str, Options]:
         sides = ("before", "after") if options.split else ()
@@ -45,17 +47,24 @@ class Ardl(Estimator[Options]):
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         sample, design = data.only, Design.of(data.only, options)
         window = choose_window(sample, design, options)
+        arrays: Arrays = {}
+        if isinstance(options, Subsample):  # before any other draw, so that both sides get the same p-value
+            first = split_row(sample, design, options)
+            arrays = {"split_row": np.array(first), "split_test": break_evidence(design, first, options, rng)}
         rows, order = window.rows, options.order
         if order is None:
             require_variation(sample, design, _smallest_order(design), rows)
             order = best_order(score_orders(design, rows, window.max_order, options.criterion))
+            rows = design.complete_rows(order, window.span)  # shorter lags lose fewer rows after a gap
         require_variation(sample, design, order, rows)
-        statistics = bounds_statistics(fit_error_correction(design, order, rows), len(design.long_run(order)))
+        fitted = fit_error_correction(design, order, rows)
+        statistics = bounds_statistics(fitted, len(design.long_run(order)), len(order) - 1)
         null = simulate_bounds(design, order, len(rows), options.replications, rng)
         p_values, bounds = compare(null, statistics, options.significance)
-        return {
+        return arrays | {
             "order": np.array(order),
-            "rows": np.array([rows.start, rows.stop]),
+            "span": np.array([window.span.start, window.span.stop]),
+            "rows": rows,
             "max_order": np.array(window.max_order),
             "wanted_order": np.array(window.wanted_order),
             "statistics": statistics,

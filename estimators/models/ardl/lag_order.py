@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from estimators.data import Array
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Matrix, Vector
-from estimators.models.ardl.design import Design, Term
+from estimators.models.ardl.design import Design, Rows, Term
 
 
-def score_orders(design: Design, rows: range, max_order: int, criterion: str) -> Array:
+def score_orders(design: Design, rows: Rows, max_order: int, criterion: str) -> Array:
     """The criterion, less a constant, for each order: entry [p - 1, q1, q2, ...]. NaN where terms are collinear."""
     # A level and its differences span the same space as the lags, and are far from collinear.
     blocks = [[Term(s, int(s == 0)), *design.differences_of(s, max_order)] for s in range(len(design.names))]

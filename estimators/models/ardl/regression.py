@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from estimators.data import Array
-from estimators.models.ardl.design import Design, Term
+from estimators.models.ardl.design import Design, Rows, Term
 
 
 @dataclass(frozen=True)
@@ -21,20 +21,24 @@ class Fitted:
         return np.sqrt(np.diag(self.covariance))
 
 
-def fit_levels(design: Design, order: Sequence[int], rows: range) -> Fitted:
+def fit_levels(design: Design, order: Sequence[int], rows: Rows) -> Fitted:
     return _least_squares(design, Term(0), design.level_form(order), rows)
 
 
-def fit_error_correction(design: Design, order: Sequence[int], rows: range) -> Fitted:
+def fit_error_correction(design: Design, order: Sequence[int], rows: Rows) -> Fitted:
     """The coefficients are those of `design.short_run`, then `design.long_run`."""
     return _least_squares(design, design.change, [*design.short_run(order), *design.long_run(order)], rows)
 
 
-def bounds_statistics(fitted: Fitted, tested: int) -> Array:
-    """F for the last `tested` coefficients, and t for the very last."""
+def bounds_statistics(fitted: Fitted, tested: int, regressors: int) -> Array:
+    """F for the last `tested` coefficients, t for the very last, and F for the first `regressors` of those tested."""
     sd = fitted.sd[-tested:]
     ratios, correlation = fitted.coefficients[-tested:] / sd, fitted.covariance[-tested:, -tested:] / np.outer(sd, sd)
-    return np.array([ratios @ np.linalg.solve(correlation, ratios) / tested, ratios[-1]])
+
+    def f_statistic(count: int) -> float:
+        return float(ratios[:count] @ np.linalg.solve(correlation[:count, :count], ratios[:count]) / count)
+
+    return np.array([f_statistic(tested), ratios[-1], f_statistic(regressors)])
 
 
 def long_run(fitted: Fitted, tested: int) -> tuple[Array, Array]:
@@ -45,7 +49,7 @@ def long_run(fitted: Fitted, tested: int) -> tuple[Array, Array]:
     return multipliers, np.sqrt(np.diag(gradient @ fitted.covariance[-tested:, -tested:] @ gradient.T))
 
 
-def _least_squares(design: Design, left: Term, terms: Sequence[Term], rows: range) -> Fitted:
+def _least_squares(design: Design, left: Term, terms: Sequence[Term], rows: Rows) -> Fitted:
     from statsmodels.regression.linear_model import OLS
 
     regressors = design.columns(terms, rows)

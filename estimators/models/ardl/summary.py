@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from estimators.contract import Model
-from estimators.models.ardl.bounds import verdict
+from estimators.data import Array
+from estimators.models.ardl.bounds import TESTS, verdict
 from estimators.models.ardl.design import Design, Term
-from estimators.models.ardl.options import Options
+from estimators.models.ardl.notes import NO_BREAK, find_doubts, sample_notes, verdict_notes
+from estimators.models.ardl.options import Options, Subsample
 from estimators.models.ardl.regression import fit_error_correction, fit_levels, long_run
 from estimators.models.ardl.window import describe_rows
-from estimators.results import Note, Result, Unreliable, View
+from estimators.outliers import extreme_residual_notes
+from estimators.results import Result, Unreliable, View
 
 RESIDUAL_TESTS = ("breusch_godfrey", "breusch_pagan", "jarque_bera", "reset")
 
@@ -19,26 +22,29 @@ def summarise(model: Model[Options]) -> Result:
     from scipy.special import fdtrc
 
     sample, options, arrays = model.data.only, model.options, model.arrays
-    design, order, rows = Design.of(sample, options), arrays["order"].tolist(), range(*arrays["rows"])
+    design, order, rows = Design.of(sample, options), arrays["order"].tolist(), arrays["rows"]
     fitted, levels = fit_error_correction(design, order, rows), fit_levels(design, order, rows)
     short, tested = design.short_run(order), design.long_run(order)
     result = Result(views=_views(design, options))
 
+    # Each country has its own sides, and only like ones are averaged.
+    span = describe_rows(sample, rows) if isinstance(options, Subsample) else None
     multipliers, sd = long_run(fitted, len(tested))
-    result.add_point("long_run", multipliers, sd, variable=[design.label(Term(term.source)) for term in tested[:-1]])
-    result.add_point("adjustment", fitted.coefficients[-1], fitted.sd[-1])
+    labels = [design.label(Term(term.source)) for term in tested[:-1]]
+    result.add_point("long_run", multipliers, sd, variable=labels, span=span)
+    result.add_point("adjustment", fitted.coefficients[-1], fitted.sd[-1], span=span)
     for quantity, fit, terms in (("short_run", fitted, short), ("coefficient", levels, design.level_form(order))):
         labels = [design.label(term) for term in terms]
-        result.add_point(quantity, fit.coefficients[: len(terms)], fit.sd[: len(terms)], variable=labels)
+        result.add_point(quantity, fit.coefficients[: len(terms)], fit.sd[: len(terms)], variable=labels, span=span)
     result.add_point("order", arrays["order"], variable=design.names)
     if options.order is None:
         result.add_point("max_order", arrays["max_order"])
     result.add_point("observations", len(rows))
     result.add_point("r_squared", fitted.ols.rsquared)
-    result.add_point("residual", fitted.ols.resid, period=sample.periods[rows.start : rows.stop])
+    result.add_point("residual", fitted.ols.resid, period=np.array(sample.periods)[rows].tolist())
 
     conclusion = verdict(arrays["p_values"], options.significance)
-    for i, test in enumerate(("bounds_f", "bounds_t")):
+    for i, test in enumerate(TESTS):
         p_values, bounds = arrays["p_values"][i], arrays["bounds"][i]
         result.add_test(
             test,
@@ -53,17 +59,43 @@ def summarise(model: Model[Options]) -> Result:
         )
     for name, statistic in zip(design.names[1:], ((multipliers - 1) / sd) ** 2, strict=False):
         result.add_test("long_run_equals_one", statistic, fdtrc(1, fitted.ols.df_resid, statistic), variable=name)
-    for test, values in zip(RESIDUAL_TESTS, _check_residuals(fitted.ols, sample.start.frequency), strict=True):
+    for test, values in zip(RESIDUAL_TESTS, _check_residuals(fitted.ols, rows, sample.start.frequency), strict=True):
         result.add_test(test, *values)
+    if isinstance(options, Subsample) and np.isfinite(arrays["split_test"]).all():
+        result.add_test("split", *arrays["split_test"], period=sample.periods[int(arrays["split_row"])])
+
+    doubts = find_doubts({row["test"]: row["p_value"] for row in result.tests}, options)
+    result.add_test(
+        "relation",
+        arrays["statistics"][0],
+        arrays["p_values"].max(),  # a relation needs every test to reject
+        sample=describe_rows(sample, rows),
+        verdict=conclusion,
+        caution=", ".join(doubts) or None,
+    )
 
     largest_root = np.abs(np.roots([1, *-levels.coefficients[: order[0]]])).max()
-    if largest_root >= 1:
+    if largest_root >= 1 or conclusion == "none":
         result.unreliable.append(Unreliable("long_run"))
-    result.notes += _notes(model, conclusion, largest_root)
+    if options.split == "at_break" and NO_BREAK in doubts:
+        result.unreliable += [Unreliable("long_run"), Unreliable("adjustment")]  # the date was picked to make them odd
+    result.notes += sample_notes(model) + verdict_notes(conclusion, largest_root)
+    result.notes += doubts.values()
+    advice = "Check the data, and list such periods under 'exclude'."
+    result.notes += extreme_residual_notes(
+        _dated(fitted.ols.resid, rows)[:, None], sample.start, design.names[:1], advice
+    )
     return result
 
 
-def _check_residuals(ols: Any, frequency: int) -> list[tuple[float, float]]:
+def _dated(values: Array, rows: Array) -> Array:
+    """`values` at their `rows` of the sample, and NaN in the others."""
+    dated = np.full(rows[-1] + 1, np.nan)
+    dated[rows] = values
+    return dated
+
+
+def _check_residuals(ols: Any, rows: Array, frequency: int) -> list[tuple[float, float]]:
     """Statistic and p-value of each of `RESIDUAL_TESTS`. The three regression tests are in their F forms."""
     from statsmodels.regression.linear_model import OLS
     from statsmodels.stats.diagnostic import het_breuschpagan
@@ -76,52 +108,44 @@ def _check_residuals(ols: Any, frequency: int) -> list[tuple[float, float]]:
         return OLS(residuals, np.column_stack([regressors, *columns])).fit().compare_f_test(restricted)[:2]
 
     lags = range(1, min(frequency, int(ols.df_resid) // 2) + 1)
+    earlier = np.nan_to_num(np.r_[np.zeros(frequency), _dated(residuals, rows)])  # zero where there is none
     varying = regressors[:, np.ptp(regressors, axis=0) > 0]
     return [
-        test_added(*(np.r_[np.zeros(lag), residuals[:-lag]] for lag in lags)),
+        test_added(*(earlier[frequency + rows - lag] for lag in lags)),
         het_breuschpagan(residuals, np.column_stack([np.ones(len(varying)), varying]))[2:],
         jarque_bera(residuals)[:2],
         test_added((ols.fittedvalues / np.abs(ols.fittedvalues).max()) ** 2),
     ]
 
 
-def _notes(model: Model[Options], conclusion: str, largest_root: float) -> list[Note]:
-    arrays, notes = model.arrays, []
-    most, wanted, count = int(arrays["max_order"]), int(arrays["wanted_order"]), len(range(*arrays["rows"]))
-    if most < wanted:
-        message = f"the maximum order was lowered from {wanted} to {most}: {count} observations support no more lags."
-        notes.append(Note("warning", message))
-    if model.options.order is None and arrays["order"].max() == most:
-        notes.append(Note("info", f"a chosen order is the maximum searched, {most}, so a longer one might fit better."))
-    if largest_root >= 1:
-        message = f"the fitted dynamics are explosive (largest root {largest_root:.3f}), so no long run is reached."
-        notes.append(Note("warning", f"{message} Do not read 'long_run'."))
-    elif conclusion != "relation":
-        message = (
-            "the bounds test does not establish a long-run relation, which the standard errors of 'long_run' assume."
-        )
-        notes.append(Note("info", message))
-    return notes
-
-
 def _views(design: Design, options: Options) -> list[View]:
     dependent = design.names[0]
+    level = f"{100 * options.significance:g}%"
     return [
+        View(
+            "Is there a long-run relation?",
+            "tests",
+            ["relation"],
+            f"the bounds F, the largest p-value of the three bounds tests, and the verdict at {level}",
+            caption="none: no error correction is found. degenerate: the regressors' levels are not shown to matter.",
+            lead=True,
+        ),
         View(
             f"Long-run coefficients of {dependent}, and its speed of adjustment",
             "table",
-            ["long_run", "adjustment", "observations"],
+            ["long_run", "adjustment"],
+            "a coefficient means nothing where the verdict is none",
             caption="The adjustment is the share of a gap closed in one period, and is negative when it corrects.",
             lead=True,
         ),
         View(
             "Bounds tests for a long-run relation",
             "tests",
-            ["bounds_f", "bounds_t"],
-            f"case {options.case}, bounds and verdict at {100 * options.significance:g}%",
+            TESTS,
+            f"case {options.case}, bounds and verdict at {level}",
             caption="i0 takes the regressors to be stationary, and i1 to have unit roots.",
-            lead=True,
         ),
+        View("Is there a break at the split?", "tests", ["split"], "Wald statistic, with a bootstrap p-value"),
         View(
             f"Error-correction regression of the change in {dependent}",
             "table",

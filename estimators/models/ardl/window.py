@@ -6,19 +6,19 @@ import numpy as np
 
 from estimators.checks import constant_or_collinear
 from estimators.contract import EstimationError
-from estimators.data import Sample
-from estimators.kernels.breaks import CLASSICAL, wald_path
+from estimators.data import Array, Sample
 from estimators.models.ardl.design import Design
 from estimators.models.ardl.options import Options, Subsample
-from estimators.periods import Period
-from estimators.rules_of_thumb import observations_needed, schwert_lags, trimmed_periods
+from estimators.models.ardl.split import split_row
+from estimators.rules_of_thumb import observations_needed, schwert_lags
 
 MAX_CANDIDATES = 10_000_000
 
 
 @dataclass(frozen=True)
 class Window:
-    rows: range
+    span: range
+    rows: Array  # those of `span` that have every lag of the largest candidate
     max_order: int
     wanted_order: int  # what `max_order` would be in a sample long enough
 
@@ -28,14 +28,20 @@ def choose_window(sample: Sample, design: Design, options: Options) -> Window:
     first, stop = _side(sample, design, options) if isinstance(options, Subsample) else (0, len(sample))
     wanted = options.max_order or (max(options.order) if options.order else max(schwert_lags(stop - first), 1))
     for most in [wanted] if options.order else range(min(wanted, stop), 0, -1):
-        rows = range(max(first, most), stop)
+        span = range(max(first, most), stop)
         largest = options.order or [most] * len(design.names)
+        rows = design.complete_rows(largest, span)
         coefficients = len(design.level_form(largest))
         if len(rows) >= observations_needed(coefficients):
             break
     else:
         ways = ["Move 'split'" if isinstance(options, Subsample) else "Lengthen the sample"]
-        ways += ["lower 'order'"] * bool(options.order) + ["drop a series"] * (coefficients > 10)
+        if options.order:
+            ways.append("lower 'order'")
+        if coefficients > 10:
+            ways.append("drop a series")
+        if len(rows) < len(span):
+            ways.append("exclude less")
         raise EstimationError(
             f"{sample.start + first}-{sample.start + (stop - 1)} is too short: it leaves {len(rows)} observations, "
             f"but an {describe_order(largest)} with {coefficients} coefficients needs "
@@ -46,10 +52,10 @@ def choose_window(sample: Sample, design: Design, options: Options) -> Window:
             f"{len(design.names)} series with up to {most} lags make {candidates:,} candidate orders, more than the "
             f"{MAX_CANDIDATES:,} that are searched. Lower 'max_order', or give 'order'."
         )
-    return Window(rows, most, wanted)
+    return Window(span, rows, most, wanted)
 
 
-def require_variation(sample: Sample, design: Design, order: list[int], rows: range) -> None:
+def require_variation(sample: Sample, design: Design, order: list[int], rows: Array) -> None:
     """Refuse an order whose terms are constant or collinear over `rows`, or fit the dependent variable exactly."""
     terms = [term for term in design.level_form(order) if term.source != 2 * len(design.names)]
     values = np.column_stack([design.columns(terms, rows), design.sources[0, rows]])
@@ -61,32 +67,10 @@ def describe_order(order: list[int]) -> str:
     return f"ARDL({', '.join(map(str, order))})"
 
 
-def describe_rows(sample: Sample, rows: range) -> str:
+def describe_rows(sample: Sample, rows: Array) -> str:
     return f"{sample.start + rows[0]}-{sample.start + rows[-1]}"
 
 
 def _side(sample: Sample, design: Design, options: Subsample) -> tuple[int, int]:
-    if options.split == "at_break":
-        first = _break_row(design)
-    else:
-        first = Period.parse(str(options.split)).span(sample.start.frequency)[0] - sample.start.ordinal
-    if not 0 < first < len(sample):
-        raise EstimationError(
-            f"the split at {options.split} leaves all of the sample {sample.start}-{sample.end} on one side. "
-            "Move 'split', or set it for this country under 'overrides'."
-        )
+    first = split_row(sample, design, options)
     return (0, first) if options.side == "before" else (first, len(sample))
-
-
-def _break_row(design: Design) -> int:
-    """The date that `break_test` finds by default: y on a constant and the long-run regressors."""
-    k, count = len(design.names), design.sources.shape[1]
-    regressors = np.ascontiguousarray(design.sources[[2 * k, *range(1, k)]].T)
-    trimmed = trimmed_periods(count)
-    path = wald_path(design.sources[0].copy(), regressors, k, trimmed, CLASSICAL)
-    if trimmed <= k or not np.isfinite(path).all():
-        raise EstimationError(
-            "the break cannot be dated: the sample is too short, or a regressor is constant near one end of it. "
-            "Give 'split' a period."
-        )
-    return trimmed + int(path.argmax())

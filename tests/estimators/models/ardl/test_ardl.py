@@ -78,6 +78,7 @@ def test_each_case_restricts_its_own_terms(case, free, restricted):
     statistics = fit.tests["statistic"]
     assert statistics["bounds_f"] == pytest.approx(whole.compare_f_test(OLS(np.diff(y), short).fit())[0])
     assert statistics["bounds_t"] == pytest.approx(whole.tvalues[-1])
+    assert statistics["bounds_f_regressors"] == pytest.approx(whole.tvalues[-2] ** 2)
     assert statistics["reset"] == pytest.approx(linear_reset(whole, power=2, use_f=True).fvalue)
     if case > 1:  # statsmodels adds a constant of its own
         assert statistics["breusch_godfrey"] == pytest.approx(acorr_breusch_godfrey(whole, 4, result_object=False)[2])

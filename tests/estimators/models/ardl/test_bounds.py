@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import f
 
 from estimators.kernels.normals import fill_normal
 from estimators.models.ardl.bounds import compare, simulate_bounds, verdict
@@ -36,7 +37,7 @@ def test_a_replication_is_the_fit_of_its_simulated_series(case):
         walks = slice(3 if integrated else 1)
         values[walks] = values[walks].cumsum(axis=1)
         design = design_of(values, case=case, exogenous=["s3"])
-        slow = bounds_statistics(fit_error_correction(design, order, range(3, 43)), len(design.long_run(order)))
+        slow = bounds_statistics(fit_error_correction(design, order, range(3, 43)), len(design.long_run(order)), 2)
         draws = simulate_bounds(design, order, count, 1, np.random.default_rng(case))
         np.testing.assert_allclose(draws[0, :, integrated], slow, rtol=1e-8)
 
@@ -44,14 +45,14 @@ def test_a_replication_is_the_fit_of_its_simulated_series(case):
 def test_published_asymptotic_bounds_have_a_tail_of_five_per_cent():
     """Pesaran, Shin and Smith (2001), case III with one regressor, from 1,000 observations."""
     draws = null([1, 0], 1000)
-    for bound, statistics in enumerate([[4.94, -2.86], [5.73, -3.22]]):
-        assert_p_values(compare(draws, np.array(statistics), 0.05)[0][:, bound], 0.05)
+    for bound, statistics in enumerate([[4.94, -2.86, 0], [5.73, -3.22, 0]]):
+        assert_p_values(compare(draws, np.array(statistics), 0.05)[0][:2, bound], 0.05)
 
 
 def test_matches_the_finite_sample_p_values_of_the_paper():
     """Table 2, Italy: an ARDL(9, 1) with one exogenous series."""
-    p_values, _ = compare(null([9, 1], 176, exogenous=1), np.array([3.09, -2.45]), 0.05)
-    assert_p_values(p_values, [[0.198, 0.303], [0.123, 0.220]])
+    p_values, _ = compare(null([9, 1], 176, exogenous=1), np.array([3.09, -2.45, 0]), 0.05)
+    assert_p_values(p_values[:2], [[0.198, 0.303], [0.123, 0.220]])
 
 
 @pytest.mark.parametrize(
@@ -60,23 +61,30 @@ def test_matches_the_finite_sample_p_values_of_the_paper():
 )
 def test_matches_the_asymptotic_p_values_of_r(regressors, statistics, expected):
     """F and t in case 3, and their p-values at the I(1) bound, from R's ARDL 0.2.4."""
-    p_values, _ = compare(null([1] + [0] * regressors, 1000), np.array(statistics), 0.05)
-    assert_p_values(p_values[:, 1], expected)
+    p_values, _ = compare(null([1] + [0] * regressors, 1000), np.array([*statistics, 0]), 0.05)
+    assert_p_values(p_values[:2, 1], expected)
+
+
+def test_the_third_test_is_an_ordinary_f_test_for_stationary_regressors():
+    draws = null([1, 0, 0], 300)
+    assert_p_values(compare(draws, np.array([0, 0, f.isf(0.05, 2, 296)]), 0.05)[0][2, 0], 0.05)
 
 
 def test_bounds_are_where_the_p_value_is_the_significance():
-    draws = np.random.default_rng(0).standard_normal((9999, 2, 2))
-    bounds = compare(draws, np.zeros(2), 0.1)[1]
+    draws = np.random.default_rng(0).standard_normal((9999, 3, 2))
+    bounds = compare(draws, np.zeros(3), 0.1)[1]
     np.testing.assert_allclose(compare(draws, bounds[:, 1], 0.1)[0][:, 1], 0.1, atol=2e-4)
 
 
 @pytest.mark.parametrize(
     ("p_values", "expected"),
     [
-        ([[0.01, 0.04], [0.01, 0.02]], "relation"),
-        ([[0.01, 0.04], [0.03, 0.07]], "inconclusive"),
-        ([[0.01, 0.04], [0.06, 0.12]], "none"),
-        ([[0.06, 0.10], [0.01, 0.02]], "none"),
+        ([[0.01, 0.04], [0.01, 0.02], [0.01, 0.03]], "relation"),
+        ([[0.01, 0.04], [0.03, 0.07], [0.01, 0.03]], "inconclusive"),
+        ([[0.01, 0.04], [0.01, 0.02], [0.02, 0.09]], "inconclusive"),
+        ([[0.01, 0.04], [0.01, 0.02], [0.06, 0.20]], "degenerate"),
+        ([[0.01, 0.04], [0.06, 0.12], [0.01, 0.03]], "none"),
+        ([[0.06, 0.10], [0.01, 0.02], [0.06, 0.20]], "none"),
     ],
 )
 def test_verdict(p_values, expected):
