@@ -44,7 +44,7 @@ class TvpMub(Estimator[Options]):
         replication = 2e-9 * len(data.only) * data.only.values.size
         if options.search == "grid":
             return 0.05, BATCH * options.grid_points * replication
-        return 6 * options.replications * replication, BATCH * replication
+        return 9 * options.replications * replication, BATCH * replication
 
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
         fit = fit_regression(data.only, choose_lags(data.only, options), options)
@@ -57,7 +57,7 @@ class TvpMub(Estimator[Options]):
         experiment = Experiment(fit, np.array([exp, sup]), int(rng.integers(2**62)), options)
         arrays = pack(fit) | {"statistics": experiment.statistics, "seed": np.array(experiment.seed)}
         if options.search == "bisection":
-            arrays["tallies"] = bisect(experiment)
+            arrays["tallies"], arrays["limits"] = bisect(experiment)
         return arrays
 
     def start(self, model: Model[Options], rng: Generator, chain: int) -> Arrays:

@@ -8,8 +8,9 @@ from estimators.kernels.normals import fill_normal
 from estimators.models.tvp_mub.options import Options
 from estimators.models.tvp_mub.regression import choose_lags, fit_regression
 from estimators.models.tvp_mub.replicate import replicate
-from estimators.models.tvp_mub.search import DISCARDED, KEPT, Experiment, crossing
+from estimators.models.tvp_mub.search import DISCARDED, KEPT, LIMITS, Experiment, crossing
 from estimators.models.tvp_mub.simulate import simulate
+from tests.support.placebos import annual_growth
 from tests.support.regressions import Fitted, assert_share, data_of, problems, simulated, slow_wald_path
 
 
@@ -72,7 +73,14 @@ def test_bisection_agrees_with_the_grid():
     estimates = grid.rows("lambda")
     assert list(estimates["estimate"]) == list(bisection.rows("lambda")["estimate"])
     assert estimates["estimate"].between(0, 0.3, inclusive="neither").all()
-    assert (estimates["q16"] <= estimates["estimate"]).all()
+    # Bisection finds the limits from the first batch alone: within four of its standard errors, on the grid's curve.
+    shares = grid.rows("exceeding_share")["estimate"]
+    for test, row in bisection.rows("lambda").iterrows():
+        curve = np.r_[0.0, shares[test], 1.0]
+        for name, level in LIMITS.items():
+            point = 20 if np.isnan(row[name]) else round(row[name] / 0.3 * 19)
+            error = 4 * np.sqrt(level * (1 - level) / 500)
+            assert curve[point] - error < level < curve[point + 1] + error
 
 
 @pytest.mark.parametrize("drift", [0.0, 0.04])
@@ -126,3 +134,29 @@ def test_a_short_sample_gets_fewer_lags_or_is_refused():
     assert "too short" in problems("tvp_mub", simulated("tvp_mub", periods=25).data)
     assert "go unused" in problems("tvp_mub", simulated("tvp_mub").data, lags=0)
     assert "constant" in problems("tvp_mub", data_of({"y": np.sin(np.arange(60) ** 2), "x": np.ones(60)}))
+
+
+def test_lambda_is_shown_only_with_its_limits_and_they_ignore_units():
+    y, x = simulated("tvp_mub").data.only.values.T
+    options = {"replications": 200, "grid_points": 20, "lags": 1}
+    one, other = (
+        Fitted("tvp_mub", data_of(columns), **options) for columns in ({"y": y, "x": x}, {"y": y / 500, "x": 100 * x})
+    )
+    pd.testing.assert_frame_equal(one.tests, other.tests, rtol=1e-6)
+    for test, row in one.rows("lambda").iterrows():
+        assert row["q05"] <= row["q16"] <= row["estimate"] == one.tests.loc[test, "lambda"]
+        assert one.tests.loc[test, "limits_90"].startswith(f"{row['q05']:.2g} ")
+    assert not [view for view in one.views if "lambda" in view.quantities]
+
+
+def test_a_limit_beyond_the_grid_says_so():
+    fit = Fitted("tvp_mub", simulated("tvp_mub").data, max_lambda=0.002, grid_points=3, replications=100, lags=1)
+    assert fit.rows("lambda")["q95"].isna().all()
+    assert fit.tests["limits_90"].str.endswith(" or more").all()
+
+
+def test_the_limits_for_unrelated_growth_rates_seldom_exclude_zero():
+    rng, options = np.random.default_rng(0), {"replications": 100, "grid_points": 2, "max_lambda": 0.01}
+    pairs = [data_of({"y": annual_growth(rng, 120, calming=2), "x": annual_growth(rng, 120)}) for _ in range(60)]
+    excluded = [Fitted("tvp_mub", data, **options).rows("lambda").loc["exp_wald", "q05"] > 0 for data in pairs]
+    assert_share(excluded, 0.05)
