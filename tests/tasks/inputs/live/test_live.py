@@ -96,7 +96,7 @@ def test_passing_failures_are_retried_after_the_wait_that_the_server_asks_for(se
     expected = observations(fetch(eurostat=GDP).panel)
     assert server.waits[:2] == [1, 40]
     assert 30 < server.waits[2] <= 100
-    monkeypatch.setattr(download, "SILENCE_SECONDS", 1.0)
+    monkeypatch.setattr(download, "FIRST_SILENCE_SECONDS", 1.0)
     body = sdmx("eurostat", *GDP.split("/"))
     cut_short = Reply(body[:500], headers={"Content-Length": len(body)})
     server.queued = [Reply(silent=True), cut_short, Reply(gzip.compress(body), headers={"Content-Encoding": "gzip"})]
