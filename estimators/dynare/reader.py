@@ -108,6 +108,7 @@ class Reader(Scope):
     def _statement(self) -> None:
         cursor, first = self.cursor, self.cursor.peek()
         kind, assigns = self.file.kinds.get(first.text), first.kind == "name" and cursor.peek(1).text == "="
+        step: Step | None
         if kind and assigns:
             step = self._assignment(cursor.take())
         elif first.kind != "name" or assigns or not self._is_keyword(first.word) or self._calls_matlab():

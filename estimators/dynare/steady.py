@@ -47,7 +47,9 @@ def _start(
     file: ModelFile, folder: Folder, values: Mapping[str, float], symbols: Collection[str], budget: Budget
 ) -> tuple[Interpreter, dict[str, Value]]:
     matlab = Interpreter(folder, budget, Trace(file.graph), BUILTINS, list(file.kinds))
-    parameters = {name: values[name] if name in values else no_value(file, name) for name in file.names("parameter")}
+    parameters: dict[str, Value] = {
+        name: values[name] if name in values else no_value(file, name) for name in file.names("parameter")
+    }
     parameters |= {name: matlab.trace.symbol(name, values[name]) for name in symbols if name in parameters}
     matlab.globals = {"M_": model_structure(file, list(parameters.values())), "options_": {}, "oo_": {}}
     return matlab, parameters

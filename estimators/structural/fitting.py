@@ -60,7 +60,9 @@ class Structural(Estimator[OptionsT]):
 
     def from_file(self, settings: dict[str, Any], options: OptionsT) -> dict[str, Any]:
         """The options that a command's `settings` stand for."""
-        found = {name: settings[name] for name in ("loglinear", "prefilter", "relative_irf") if name in settings}
+        found: dict[str, Any] = {
+            name: settings[name] for name in ("loglinear", "prefilter", "relative_irf") if name in settings
+        }
         if "loglinear" in settings and "loglinear" not in options.model_fields_set:
             found["logdata"] = "logdata" in settings
         if settings.get("irf", 0) - 1 > options.horizon:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimators.results import View
 from macrofleet.charts.drawing import make_figure
 from macrofleet.charts.layout import make_chart
 from macrofleet.solutions.solving import Solution
@@ -39,7 +40,7 @@ def _write_tables(solutions: Sequence[Solution], folder: Path) -> list[Path]:
 def _write_charts(solutions: Sequence[Solution], folder: Path) -> list[Path]:
     """One for each shock, with a line for each command that has the shock switched on."""
     charts: dict[str, list[Solution]] = {}
-    views = {}
+    views: dict[str, View] = {}
     for solution in solutions:
         for view in solution.views:
             if view.kind == "response":

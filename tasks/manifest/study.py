@@ -84,7 +84,7 @@ class Study:
 
     def files_beside_models(self, problems: Problems) -> list[Path]:
         """Those that any fit reads: included files, steady-state files, saved values and data."""
-        found = []
+        found: list[Path] = []
         for name, analysis in self.manifest.analyses.items():
             for variant in analysis.variants or [None] if analysis.estimator in registry.ESTIMATORS else ():
                 for country in (None, *analysis.overrides):

@@ -92,7 +92,7 @@ def _on_matrices(trace: Trace, operator: str, a: Array, b: Array) -> Array:
         check_size(len(a), b.shape[1])
         if object in (a.dtype, b.dtype):
             _check_work(a.size * b.shape[1])
-            a, b = (np.frompyfunc(trace.term, 1, 1)(each) for each in (a, b))
+            a, b = _as_terms(trace, a), _as_terms(trace, b)
             return matrix(elementwise(trace, np.positive, lambda term: term, a @ b))
         return a @ b
     if operator == "\\":
@@ -116,7 +116,7 @@ def solve(trace: Trace, a: Array, b: Array) -> Array:
     if object not in (a.dtype, b.dtype):
         return np.linalg.solve(a, b)
     _check_work(n * (a.size + b.size))
-    rows = np.frompyfunc(trace.term, 1, 1)(np.hstack([a, b]))
+    rows = _as_terms(trace, np.hstack([a, b]))
     for j in range(n):
         pivot = j + int(np.argmax([abs(trace.value_of(term)) for term in rows[j:, j]]))
         rows[[j, pivot]] = rows[[pivot, j]]
@@ -124,6 +124,10 @@ def solve(trace: Trace, a: Array, b: Array) -> Array:
         others = np.arange(n) != j
         rows[others] -= rows[others, j, None] * rows[j]
     return matrix(elementwise(trace, np.positive, lambda term: term, rows[:, n:]))
+
+
+def _as_terms(trace: Trace, array: Array) -> Array:
+    return np.asarray(np.frompyfunc(trace.term, 1, 1)(array))
 
 
 def _check_work(operations: int) -> None:

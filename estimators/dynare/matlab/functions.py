@@ -66,10 +66,14 @@ def _apply(name: str, trace: Trace, *values: Value) -> Value:
     if name in ("real", "double"):
         on_terms = Term.__pos__
     elif name in ("imag", "isnan", "isinf"):  # a draw at which a formula is undefined is refused anyway
-        on_terms = partial(Term.__mul__, other=0)
+        on_terms = _zero
     elif name == "norminv":
         on_terms = partial(_normal_quantile, trace)
     return elementwise(trace, on_numbers, on_terms, *values)
+
+
+def _zero(term: Term) -> Term:
+    return term.graph.number(0)
 
 
 def _normal_quantile(trace: Trace, p: Term, mean: Term | float = 0, sd: Term | float = 1) -> Term:

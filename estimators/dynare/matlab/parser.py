@@ -177,7 +177,7 @@ class _StatementParser(ExpressionParser):
                 yield from lexer.tokens(piece[1], piece[0])
 
     def code(self) -> tree.Code:
-        statements, functions = self._block(), {}
+        statements, functions = self._block(), dict[str, tree.Function]()
         while (token := self.tokens.take()).kind != "end":
             if token.text == "function":
                 function = self._function(token)
@@ -256,7 +256,9 @@ class _StatementParser(ExpressionParser):
         return _nested(keyword, branches, self._block() if self.tokens.accept("else") else [])
 
     def _switch(self, keyword: Token) -> Node:
-        subject, _, branches = self._header(), self._block(), []
+        subject = self._header()
+        self._block()  # the blank lines before the first case
+        branches: list[tuple[Node, list[Node]]] = []
         while self.tokens.accept("case"):
             branches.append((tree.Chain(keyword.line, ["case"], [subject, self._header()]), self._block()))
         otherwise = self._block() if self.tokens.accept("otherwise") else []

@@ -205,6 +205,8 @@ def replaced(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
 
 
 def _replaced(old: Array, subscripts: Sequence[Value], new: Array, filler: Value) -> Array:
+    if len(subscripts) not in (1, 2):
+        raise ModelError("an array takes one subscript or two. Use a matrix, or a cell array of matrices.")
     if len(subscripts) == 1:
         at = _positions(subscripts[0], old.size)
         needed, shape = int(at.max(initial=-1)) + 1, old.shape
@@ -214,7 +216,7 @@ def _replaced(old: Array, subscripts: Sequence[Value], new: Array, filler: Value
             shape = (needed, 1) if len(old) > 1 else (1, needed)
         rows, columns = np.unravel_index(at, shape, order="F") if len(at) else (at, at)
     else:
-        down, across = map(_positions, subscripts, old.shape if old.size else new.shape) if subscripts else ()
+        down, across = map(_positions, subscripts, old.shape if old.size else new.shape)
         shape = max(len(old), down.max(initial=-1) + 1), max(old.shape[1], across.max(initial=-1) + 1)
         check_size(len(down), len(across))
         rows, columns = np.tile(down, len(across)), np.repeat(across, len(down))
