@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from estimators.dynare.matlab.values import StopError
 
-MOST_STEPS = 3_000_000  # each takes about a microsecond
+MOST_STEPS = 3_000_000  # each takes a microsecond or two
 
 
 @dataclass

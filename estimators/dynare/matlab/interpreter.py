@@ -42,6 +42,7 @@ class Interpreter(Evaluator):
         self.line = 0  # of the statement that is running
         self.on_assignment: Callable[[tree.Assign], None] = lambda _: None
         self._files: dict[str, tree.Code] = {}
+        self._texts: dict[tuple[str, str], Sequence[Node]] = {}  # of `eval`, by text and place
         self._advice: dict[str, str] = {}
 
     @contextmanager
@@ -76,8 +77,11 @@ class Interpreter(Evaluator):
         return ""
 
     def parsed(self, text: str) -> Sequence[Node]:
-        self.budget.spend(20 + len(text))
-        return parse([(self.line, line) for line in text.split("\n")]).statements
+        key = text, str(self.line)
+        if key not in self._texts:
+            self.budget.spend(50 + 3 * len(text))
+            self._texts[key] = parse([(self.line, line) for line in text.split("\n")]).statements
+        return self._texts[key]
 
     def code_of(self, name: str) -> tree.Code | None:
         if name in self.workspace.functions:
