@@ -139,6 +139,7 @@ class _Script:
         command = Command(keyword.word, keyword.line, self._commands, variables=variables)
         if command.name == "conditional_forecast":
             command.forecast = self._forecast(settings)
+            command.unheeded = self._forecast_warnings(command, settings.get("parameter_set", ""))
         else:
             session.update(
                 "options_", ({"order": 1.0} if command.name == "estimation" else {}) | option_values(settings)
@@ -157,6 +158,14 @@ class _Script:
         if not (periods.isdecimal() and 1 <= float(periods) <= 400):
             raise ModelError("'periods' must be a whole number from 1 to 400. Correct it.")
         return ConditionalForecast(paths, shocks, int(periods), settings.get("parameter_set") == "calibration")
+
+    def _forecast_warnings(self, command: Command, parameter_set: str) -> dict[str, str]:
+        found = {}
+        if any(token.word in ("histval", "histval_file", "smoother2histval") for token in self.reader.skipped):
+            found["histval"] = f"{command} does not start from 'histval', which is not applied."
+        if self.estimating or parameter_set != "calibration":
+            found["parameter_set"] = f"{command} uses the parameters that 'method' gives, not its 'parameter_set'."
+        return {name: message for name, message in found.items() if name not in self.overrides.ignore}
 
     def _record(self, command: Command) -> None:
         session = self.session
