@@ -47,7 +47,7 @@ def add_conditional_forecast(
                 result.notes.append(Note("warning", f"{message} {', '.join(asked.paths)} freely on impact."))
                 return
             inverse = np.linalg.inv(levers[:, held])
-            gaps = (np.log(targets) if program.logged else targets) - solutions.levels[:, held] - mean[:, held]
+            gaps = targets - solutions.levels[:, held] - mean[:, held]
             shocks[:, t, binding] = (inverse @ gaps[..., None])[..., 0]
             mean = mean + (levers @ shocks[:, t, binding, None])[..., 0]
             on_states, on_noise = (each - levers @ inverse @ each[:, held] for each in (on_states, on_noise))
