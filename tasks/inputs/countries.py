@@ -27,54 +27,19 @@ _UNION = re.compile(r"(euro_area|european_union)_(?:(\d\d)(?:_countries)?(?:_(?:
 _GROUPS = {"EZ": "EA", "EU": "EU", "001": "WLD"}  # the CLDR's codes
 
 # Datastream's own codes. Those that are not listed stay as they are written.
-DATASTREAM = dict(
-    pair.split("=")
-    for pair in [
-        "AU=AUS",
-        "BD=DEU",
-        "BG=BEL",
-        "BR=BRA",
-        "CH=CHN",
-        "CN=CAN",
-        "CZ=CZE",
-        "DK=DNK",
-        "ES=ESP",
-        "FN=FIN",
-        "FR=FRA",
-        "GR=GRC",
-        "HK=HKG",
-        "HN=HUN",
-        "ID=IDN",
-        "IN=IND",
-        "IR=IRL",
-        "IT=ITA",
-        "JP=JPN",
-        "KO=KOR",
-        "MX=MEX",
-        "NL=NLD",
-        "NW=NOR",
-        "NZ=NZL",
-        "OE=AUT",
-        "PO=POL",
-        "PT=PRT",
-        "RS=RUS",
-        "SA=ZAF",
-        "SD=SWE",
-        "SP=SGP",
-        "SW=CHE",
-        "TK=TUR",
-        "TW=TWN",
-        "UK=GBR",
-        "US=USA",
-    ]
+_DATASTREAM_PAIRS = (
+    "AU=AUS BD=DEU BG=BEL BR=BRA CH=CHN CN=CAN CZ=CZE DK=DNK ES=ESP FN=FIN FR=FRA GR=GRC HK=HKG HN=HUN ID=IDN "
+    "IN=IND IR=IRL IT=ITA JP=JPN KO=KOR MX=MEX NL=NLD NW=NOR NZ=NZL OE=AUT PO=POL PT=PRT RS=RUS SA=ZAF SD=SWE "
+    "SP=SGP SW=CHE TK=TUR TW=TWN UK=GBR US=USA "
 )
+DATASTREAM = dict(pair.split("=") for pair in _DATASTREAM_PAIRS.split())
 
 # Official names add a form of state to the short name, in any order: 'Poland, Rep. of', 'Islamic Republic of Iran'.
 _ABBREVIATED = {"rep": "republic", "dem": "democratic", "fed": "federal", "st": "saint", "peoples": "people"}
 _INITIALS = {"p_d_r": "people_democratic_republic", "p_r": "people_republic"}
 _FORM_OF_STATE = re.compile(
     r"republic|democratic|people|federal|federated|federative|islamic|kingdom|principality|state|states|union|"
-    r"socialist|plurinational|bolivarian[a]?|co|operative|arab|sar|special|administrative|region|mainland"
+    r"socialist|plurinational|bolivariana?|co|operative|arab|sar|special|administrative|region|mainland"
 )
 _FILLER = {"of", "the", "and", "de", "s"}
 
@@ -129,7 +94,8 @@ def _other_spelling(label: str) -> str | None:
     # Where two states share a name, the form tells them apart.
     if "democratic" in form:
         return {"COG": "COD", "KOR": "PRK", "YEM": None, "DEU": None, "VNM": None}.get(code, code)
-    return None if (code == "CHN" and "people" not in form) or (code == "YEM" and "arab" in form) else code
+    another_state = (code == "CHN" and form == {"republic"}) or (code == "YEM" and "arab" in form)
+    return None if another_state else code
 
 
 def _name_and_form(label: str) -> tuple[str, set[str]]:

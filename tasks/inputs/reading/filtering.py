@@ -60,7 +60,7 @@ def _place_codes(
     elif table.places == "datastream":
         codes = [DATASTREAM.get(label) if len(label) == 2 else country_code(label) for label in spellings]
         if reading.places is None:
-            pairs = [f"{label} as {code}" for label, code in zip(spellings, codes, strict=True) if code]
+            pairs = [f"{label} as {code or 'written'}" for label, code in zip(spellings, codes, strict=True)]
             warnings.append(f"its countries have Datastream's codes, and are read so: {some(pairs, 40)}.")
     else:
         codes = list(map(country_code, written)) if table.places == "countries" else country_codes(written)
