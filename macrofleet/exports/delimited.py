@@ -16,7 +16,10 @@ def write_csv(path: Path, pieces: Iterable[pa.Table]) -> None:
             if number == 0:
                 file.write(",".join(_quoted(pa.array(piece.column_names)).to_pylist()).encode("utf-8-sig") + b"\n")
             cells = [_as_text(column.combine_chunks()).fill_null("") for column in piece.columns]
-            file.writelines(f"{line}\n".encode() for line in pc.binary_join_element_wise(*cells, ",").to_pylist())
+            lines = pc.binary_join_element_wise(*cells, ",")
+            if len(lines):
+                text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+                file.writelines([text[0].as_buffer(), b"\n"])
 
 
 def _as_text(column: pa.Array) -> pa.Array:
@@ -28,7 +31,9 @@ def _as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_integer(column.type):
         return column.cast(pa.string())
     if pa.types.is_floating(column.type):
-        text = pc.if_else(pc.is_nan(column), None, column.cast(pa.string()))
+        text = pc.if_else(pc.is_nan(column), None, column).cast(pa.string())
+        if not pc.any(pc.equal(pc.floor(column), column)).as_py():
+            return text
         is_whole = pc.ascii_is_decimal(pc.ascii_ltrim(text, "-"))  # and must still be read back as a real number
         return pc.if_else(is_whole, pc.binary_join_element_wise(text, ".0", ""), text)
     values = to_frame(pa.table({"values": column}))["values"]

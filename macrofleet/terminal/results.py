@@ -17,6 +17,7 @@ from tasks.store.tables import SCHEMAS, to_frame
 
 _LEVELS = {"warning": "yellow", "skipped": "yellow", "not_converged": "bold yellow", "failed": "bold red"}
 _MAX_ROWS = 2000
+_MAX_FOLDED_ROWS = 200
 _MAX_BYTES = 2**24  # of the rows behind one table
 _MAX_WARNINGS = 12
 
@@ -68,10 +69,21 @@ def _is_printed(view: View) -> bool:
 
 
 def _print_grid(grid: Grid) -> None:
-    print_table(grid.header, grid.rows[:_MAX_ROWS], grid.labels)
+    _print_rows(grid.header, grid.rows[:_MAX_ROWS], grid.labels)
     if len(grid.rows) > _MAX_ROWS:
         console().print(f"{len(grid.rows) - _MAX_ROWS} more rows. Narrow them with --country, or use `export`.")
     console().print()
+
+
+def _print_rows(header: list[str], rows: list[list[str]], numbers_from: int) -> None:
+    """A table that folds to the terminal's width takes a millisecond a row, so a long one is only aligned."""
+    if len(rows) <= _MAX_FOLDED_ROWS:
+        print_table(header, rows, numbers_from)
+        return
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    layout = "   ".join(f"{{:{'<' if at < numbers_from else '>'}{width}}}" for at, width in enumerate(widths))
+    heading = layout.format(*header)
+    print(heading, "-" * len(heading), *(layout.format(*row) for row in rows), sep="\n")
 
 
 def _print_convergence(fits: list[FinishedFit]) -> None:
@@ -98,6 +110,6 @@ def print_estimates(pieces: Iterable[pa.Table]) -> None:
     if "rhat" in shown:
         for row, rhat in zip(body, shown["rhat"], strict=False):
             row[list(shown).index("rhat")] = f"{rhat:.3f}" if pd.notna(rhat) else ""
-    print_table(list(shown), body, list(shown).index("estimate"))
+    _print_rows(list(shown), body, list(shown).index("estimate"))
     if count > _MAX_ROWS:
         console().print(f"{count - _MAX_ROWS} more rows. Narrow them with --country or --analysis, or use --json.")
