@@ -29,9 +29,8 @@ def data_notes(data: Data, options: Options) -> list[Note]:
     for sample in data.samples:
         years = complete_years(sample)
         if not is_usable(sample, options):
-            notes.append(
-                Note("warning", f"left out of the panel, because {_why_unusable(years, options)}", sample.country)
-            )
+            message = f"left out of the panel, because {_why_unusable(years, options)}"
+            notes.append(Note("warning", message, sample.country))
             continue
         if (gaps := np.setdiff1d(np.arange(years[0], years[-1]), years)).size:
             message = f"{_runs(gaps)}: missing or excluded, so left out. The change across the gap still counts."

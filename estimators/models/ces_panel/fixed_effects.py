@@ -16,7 +16,7 @@ from numpy.random import Generator
 from estimators.data import Array, Arrays
 
 FEWEST_CHANGES = 6
-MAX_ITERATIONS = 2000
+MAX_ITERATIONS = 10_000
 _STARTS, _TRIAL_ITERATIONS, _TOLERANCE = 8, 40, 1e-8
 
 

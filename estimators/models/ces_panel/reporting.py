@@ -12,7 +12,7 @@ from estimators.models.ces_panel.homogeneous import homogeneous_rho
 from estimators.models.ces_panel.options import Options
 from estimators.models.ces_panel.panel import AnnualPanel
 from estimators.models.ces_panel.views import VIEWS
-from estimators.results import Note, Result
+from estimators.results import Note, Result, Unreliable
 
 INPUTS = ["labour", "capital"]
 LINE = ["intercept", "slope", "r_squared"]
@@ -109,3 +109,4 @@ def _add_fixed_effects(result: Result, panel: AnnualPanel, arrays: Arrays) -> No
             "countries cover some years. Start 'sample' later to settle it. The posterior does not depend on it."
         )
         result.notes.append(Note("warning", message))
+        result.unreliable += [Unreliable("fixed_effects_rho"), Unreliable("fixed_effects_elasticity")]

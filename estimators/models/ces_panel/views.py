@@ -31,7 +31,8 @@ _TECHNOLOGY = View(
     "table",
     ["technology_growth", "solow_residual"],
     "per cent a year",
-    caption="The total weighs the two by the mean labour share. The Solow residual uses no estimate.",
+    caption="The total weighs the two by the mean labour share. The split between them is fragile where the "
+    "elasticity is near one. The Solow residual uses no estimate.",
 )
 _AVERAGES = View(
     "Average effects over countries",

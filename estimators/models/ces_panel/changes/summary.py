@@ -99,4 +99,9 @@ def _what_the_data_settle(panel: AnnualPanel, rho: Array, typical: Array) -> Not
         "countries', the more so the less its own data say. These are short-run elasticities, from yearly changes, and "
         "capital per unit of labour is taken as given."
     )
+    if lowest < 1 < highest:
+        message += (
+            " The data do not rule out an elasticity of one. Technology has no direction there, so trust its total "
+            "growth more than its split between labour and capital."
+        )
     return Note("info", message)
