@@ -165,7 +165,7 @@ def bounds(count: int = 500) -> None:
     show(f"ardl: rejections at 5% in {count} samples, orders by BIC", rows)
 
 
-def verdicts(count: int = 400) -> None:
+def verdicts(count: int = 200) -> None:
     """`F and t` is the share in which those two reject at both bounds, which the third test can only lower."""
     rng, rows = np.random.default_rng(7), {}
 
@@ -201,29 +201,21 @@ def verdicts(count: int = 400) -> None:
     show(f"ardl: verdicts at 5% in {count} samples, orders by BIC", rows)
 
 
-def drift(periods: int = 150, count: int = 100) -> None:
+def drift(periods: int = 150) -> None:
     rng, rows = np.random.default_rng(3), {}
-    designs = {
-        f"λ = {true}": (true, simulate(rng, ["XAA"] * count, periods, true).data.samples) for true in (0, 0.03, 0.06)
-    }
-    draw = partial(annual_growth, rng, periods, calming=3.0)
-    designs["annual growth, calming"] = (0, tuple(sample_of(y=draw(), x=draw()) for _ in range(count)))
-    for label, (true, samples) in designs.items():
+    for true, count in ((0.0, 400), (0.03, 200), (0.06, 200)):
         outcomes = []
-        for seed, sample in enumerate(samples):
-            result = fit("tvp_mub", sample, seed, replications=100, max_lambda=0.15, grid_points=16)
-            row = result.table().query("quantity == 'lambda' and variable == 'exp_wald'").iloc[0]
-            outcomes.append(
-                {
-                    "estimate": row["estimate"],
-                    "90% limits cover": row["q05"] <= true + 1e-9 and not row["q95"] < true - 1e-9,
-                    "no upper limit": np.isnan(row["q95"]),
-                    "rejects": result.tests[0]["p_value"] < LEVEL,
-                }
-            )
-        table = pd.DataFrame(outcomes)
-        rows[label] = pd.concat([table.pop("estimate").quantile([0.25, 0.5, 0.75]), table.mean()])
-    show(f"tvp_mub by exp-Wald: quartiles of λ, its limits, and rejections at 5%; {count} samples, T = {periods}", rows)
+        for seed, sample in enumerate(simulate(rng, ["XAA"] * count, periods, true).data.samples):
+            result = fit("tvp_mub", sample, seed, replications=100, max_lambda=0.155, grid_points=32)
+            estimates = result.table().query("quantity == 'lambda'")["estimate"]
+            outcomes.append([*estimates, *(row["p_value"] < LEVEL for row in result.tests)])
+        exp, sup, *rejections = np.transpose(outcomes)
+        rows[f"λ = {true}, {count} samples"] = {
+            **dict(zip(("exp q25", "exp median", "exp q75"), np.quantile(exp, [0.25, 0.5, 0.75]), strict=True)),
+            "sup median": np.median(sup),
+            **dict(zip(("exp rejects", "sup rejects"), np.mean(rejections, axis=1), strict=True)),
+        }
+    show(f"tvp_mub: estimated λ, and rejections at 5%, T = {periods}", rows)
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def compare(null: Array, statistics: Array, significance: float) -> tuple[Array,
 def verdict(p_values: Array, significance: float) -> str:
     """A relation needs all three tests to reject at both bounds. A test that rejects at neither rules it out."""
     rejects = p_values < significance
-    overall, adjustment, regressors = rejects.any(axis=1)
+    overall, adjustment, regressors = map(any, rejects)
     if not (overall and adjustment):
         return "none"
     if not regressors:
