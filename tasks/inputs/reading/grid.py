@@ -57,6 +57,13 @@ class Cells:
     def matches(self, pattern: str) -> Array:
         return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
 
+    def containing(self, sign: str) -> Array:
+        """Which cells hold an ASCII character. Most columns have none, which one pass over their bytes shows."""
+        stored_text = self.text.buffers()[2]
+        if stored_text is None or not (np.frombuffer(stored_text, np.uint8) == ord(sign)).any():
+            return np.zeros(len(self), dtype=bool)
+        return pc.match_substring(self.text, sign).to_numpy(zero_copy_only=False)
+
     def numeric(self) -> Array:
         """Which cells were meant as numbers, whether or not they can be read."""
         return self.matches(_NUMERIC)

@@ -47,7 +47,7 @@ class _Evidence:
         for mark, other in _OTHER.items():
             if _plain(cells, mark) is not None:  # the usual case, which needs far less searching
                 two_ways = {mark: cells.matches(_TWO_WAYS.format(mark)), other: np.zeros(len(cells), dtype=bool)}
-                shown = np.count_nonzero(_containing(cells, mark)) > np.count_nonzero(two_ways[mark])
+                shown = np.count_nonzero(cells.containing(mark)) > np.count_nonzero(two_ways[mark])
                 return cls(mark if shown else None, set(), two_ways)
         valid = {mark: cells.matches(_grammar(mark)) for mark in _OTHER}
         votes = {mark: np.count_nonzero(valid[mark] & ~valid[other]) for mark, other in _OTHER.items()}
@@ -121,12 +121,8 @@ class NumberReader:
 
 
 def _has_comma(cells: Cells) -> bool:
-    commas = np.flatnonzero(_containing(cells, ","))
+    commas = np.flatnonzero(cells.containing(","))
     return commas.size > 0 and bool(cells.take(commas).numeric().any())
-
-
-def _containing(cells: Cells, mark: str) -> Array:
-    return pc.match_substring(cells.text, mark).to_numpy(zero_copy_only=False)
 
 
 def _plain(cells: Cells, mark: str) -> Array | None:
@@ -136,7 +132,7 @@ def _plain(cells: Cells, mark: str) -> Array | None:
     """
     text = pc.if_else(pc.is_in(cells.text, _USUALLY_MISSING), None, cells.text)
     if mark == ",":
-        if _containing(cells, ".").any():
+        if cells.containing(".").any():
             return None
         text = pc.replace_substring(text, ",", ".")
     try:

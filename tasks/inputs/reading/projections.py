@@ -1,7 +1,6 @@
 """A note for files that mark some of their values as projections, which would otherwise pass for history."""
 
 import numpy as np
-import pyarrow.compute as pc
 
 from estimators.data import Array
 from estimators.periods import FREQUENCY_NAMES, Period
@@ -23,7 +22,7 @@ def projection_note(table: Table, periods: list[Period]) -> str | None:
     if any(projected := [is_projection(label) for label in labels.cells.labels]):
         marks.append(labels.spread(projected))
     if table.agency and table.agency.flagged:  # Eurostat's f
-        marks.append(np.array([pc.match_substring(cells.text, "f").to_numpy(False) for cells in table.values]))
+        marks.append(np.array([cells.containing("f") for cells in table.values]))
     firsts = [np.where(mark, ordinals, ordinals.max()).min() for mark in marks if mark is not None and mark.any()]
     if not firsts:
         return None
