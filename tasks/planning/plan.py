@@ -60,7 +60,10 @@ def make_plan(
     for name, source in study.manifest.data.items():
         home = study.home("data", name)
         context = Context(data_dir or str(home.folder), study.manifest.seed, vintages, home.built_in and not data_dir)
-        if context.use_recipes and name not in frames and (files := history_files(source)):
+        files = history_files(source) if home.built_in and name not in frames else []
+        if data_dir:
+            files = [file for file in files if "://" not in data_dir and not Path(data_dir, file).exists()]
+        if files:
             unserved[name] = files
             continue
         with problems.gather(study.document.place(("data", name))):
@@ -70,7 +73,7 @@ def make_plan(
     for name, analysis in study.manifest.analyses.items():
         if analysis.data in unserved:
             message = f"left out, as no agency serves {' or '.join(unserved[analysis.data])} live."
-            plan.warnings.append((name, f"{message} Name the folder of the study's files with --data-dir."))
+            plan.warnings.append((name, f"{message} Put the study's files in the folder that --data-dir names."))
         elif analysis.estimator in registry.ESTIMATORS:
             _AnalysisPlanner(study, name, plan, problems).add_fits()
         else:
