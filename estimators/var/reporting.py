@@ -20,7 +20,7 @@ from estimators.var.posterior import VarDraws
 from estimators.var.responses import impulse_responses
 from estimators.var.scenarios import as_equations
 
-_CACHED = 10  # times fewer draws at a time than memory allows, so that the recursion stays in the processor's cache
+_CACHED = 2  # times fewer draws at a time than memory allows, so that the recursion stays in the processor's cache
 _BLOCK = 1_000_000  # values summarised at a time
 _FAR = 4.0  # standard deviations for each condition
 

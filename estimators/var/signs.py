@@ -96,10 +96,10 @@ def rotate(
             "and are left out of what needs named shocks."
         )
         result.notes.append(Note("warning" if len(source) < 0.9 * len(var) else "info", message))
-    effective = _effective(np.bincount(source, weights))  # rotations of one reduced form count as one draw
+    effective = round(_effective(np.bincount(source, weights)))  # rotations of one reduced form count as one draw
     result.add_point("identification", np.array([acceptance, effective]), variable=["acceptance", "effective_draws"])
     if effective < _FEW_DRAWS:
-        message = f"Only {effective:.0f} effective draws meet the restrictions, so the bands are rough."
+        message = f"Only {effective} effective draws meet the restrictions, so the bands are rough."
         advice = "Relax it, draw more, or raise 'identification.max_tries'."
         result.notes.append(Note("warning", f"{message} {_hardest(rows, layout, restrictions, rng)} {advice}"))
     return rotated if var.dates > 1 else rotated.take(_resample(weights, min(len(var), len(source)), rng))
