@@ -26,6 +26,7 @@ analyses:
     description: >-
       How much of a productivity shock reaches real hourly pay within five quarters, in a VAR whose coefficients and
       volatilities drift. The two windows are the first and last five years that all four countries have.
+      Unemployment is the logarithm of its rate.
     estimator: tvp_var
     data: wages
     countries: [FRA, DEU, ITA, ESP]
@@ -77,7 +78,8 @@ analyses:
     description: >-
       Pass-through on the long samples, before and after each of the paper's breaks, with the mean responses of its
       figure 4. Unemployment is left out, as the national rates start in 1980. Early hours are interpolated from annual
-      ones. Germany's series cannot be extended.
+      ones. Germany's series cannot be extended. The paper found its dates in much the same data, which makes the two
+      sides differ more than chance would at a date fixed beforehand: the probabilities of a fall are too far from a half.
     estimator: tvp_var
     data: history
     countries: &extended [FRA, ITA, ESP, EA]
@@ -152,7 +154,8 @@ analyses:
   history_long_run:
     description: >-
       The long-run pass-through on the long samples, and on each side of the paper's breaks. Tables 2 to 5. France and
-      Italy have no control for unemployment, whose rates start in 1980.
+      Italy have no control for unemployment, whose rates start in 1980, and France's strike of 1968 is left in. The
+      dates were found in much the same data, so judge them by history_breaks and not by the test at the split.
     estimator: ardl
     data: history
     countries: *extended
@@ -201,8 +204,8 @@ analyses:
             old_pay / old_employees * LNN / (old_gdp * old_deflator))
   pay_breaks:
     description: >-
-      When did the link break, in Eurostat's series alone? They start after most of the paper's breaks. Countries are per
-      hour, the euro area per person.
+      When did the link break, in series that are not extended? Eurostat's start after most of the paper's breaks.
+      Countries are per hour. The euro area is per person, from the Area-Wide Model.
     estimator: break_test
     data: wages
     countries: [FRA, DEU, ITA, ESP, EA]

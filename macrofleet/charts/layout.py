@@ -37,7 +37,7 @@ class Chart:
         if self.view.kind == "density" and self.view.ratio:
             parts.append("Heights are densities of the logarithm.")
         if any(panel.marks for panel in self.panels):
-            parts.append("Dashed lines are break dates.")
+            parts.append("Dashed lines are dates from break tests of the same series.")
         return " ".join([*parts, self.view.caption]).strip()
 
 

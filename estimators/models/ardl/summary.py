@@ -1,5 +1,6 @@
 """The rows, notes and views of `ardl`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from estimators.outliers import extreme_residual_notes
 from estimators.results import Result, Unreliable, View
 
 RESIDUAL_TESTS = ("breusch_godfrey", "breusch_pagan", "jarque_bera", "reset")
+_NO_LONG_RUN = "no long run to read"
 
 
 def summarise(model: Model[Options]) -> Result:
@@ -57,8 +59,13 @@ def summarise(model: Model[Options]) -> Result:
             sample=describe_rows(sample, rows),
             verdict=conclusion,
         )
+    largest_root = np.abs(np.roots([1, *-levels.coefficients[: order[0]]])).max()
+    is_readable = largest_root < 1 and conclusion != "none"
     for name, statistic in zip(design.names[1:], ((multipliers - 1) / sd) ** 2, strict=False):
-        result.add_test("long_run_equals_one", statistic, fdtrc(1, fitted.ols.df_resid, statistic), variable=name)
+        p_value = fdtrc(1, fitted.ols.df_resid, statistic)
+        result.add_test(
+            "long_run_equals_one", statistic, p_value, variable=name, caution=None if is_readable else _NO_LONG_RUN
+        )
     for test, values in zip(RESIDUAL_TESTS, _check_residuals(fitted.ols, rows, sample.start.frequency), strict=True):
         result.add_test(test, *values)
     if isinstance(options, Subsample) and np.isfinite(arrays["split_test"]).all():
@@ -71,11 +78,11 @@ def summarise(model: Model[Options]) -> Result:
         arrays["p_values"].max(),  # a relation needs every test to reject
         sample=describe_rows(sample, rows),
         verdict=conclusion,
+        long_run=_describe(design.names[1:], multipliers, sd) if is_readable else _NO_LONG_RUN,
         caution=", ".join(doubts) or None,
     )
 
-    largest_root = np.abs(np.roots([1, *-levels.coefficients[: order[0]]])).max()
-    if largest_root >= 1 or conclusion == "none":
+    if not is_readable:
         result.unreliable.append(Unreliable("long_run"))
     if options.split == "at_break" and NO_BREAK in doubts:
         result.unreliable += [Unreliable("long_run"), Unreliable("adjustment")]  # the date was picked to make them odd
@@ -86,6 +93,13 @@ def summarise(model: Model[Options]) -> Result:
         _dated(fitted.ols.resid, rows)[:, None], sample.start, design.names[:1], advice
     )
     return result
+
+
+def _describe(names: Sequence[str], multipliers: Array, sd: Array) -> str:
+    """The regressors' long-run coefficients, to stand beside the verdict that says whether to read them."""
+    return "; ".join(
+        f"{name} {value:.3g} ({error:.2g})" for name, value, error in zip(names, multipliers, sd, strict=False)
+    )
 
 
 def _dated(values: Array, rows: Array) -> Array:
@@ -126,7 +140,8 @@ def _views(design: Design, options: Options) -> list[View]:
             "Is there a long-run relation?",
             "tests",
             ["relation"],
-            f"the bounds F, the largest p-value of the three bounds tests, and the verdict at {level}",
+            f"the bounds F, the largest p-value of the three bounds tests, the verdict at {level}, and the "
+            "long-run coefficients with their standard errors",
             caption="none: no error correction is found. degenerate: the regressors' levels are not shown to matter.",
             lead=True,
         ),
@@ -136,7 +151,6 @@ def _views(design: Design, options: Options) -> list[View]:
             ["long_run", "adjustment"],
             "a coefficient means nothing where the verdict is none",
             caption="The adjustment is the share of a gap closed in one period, and is negative when it corrects.",
-            lead=True,
         ),
         View(
             "Bounds tests for a long-run relation",
@@ -145,7 +159,13 @@ def _views(design: Design, options: Options) -> list[View]:
             f"case {options.case}, bounds and verdict at {level}",
             caption="i0 takes the regressors to be stationary, and i1 to have unit roots.",
         ),
-        View("Is there a break at the split?", "tests", ["split"], "Wald statistic, with a bootstrap p-value"),
+        View(
+            "Is there a break at the split?",
+            "tests",
+            ["split"],
+            "Wald statistic, with a bootstrap p-value",
+            caption="A given date's p-value allows for no search. If the date came from these data, it is too small.",
+        ),
         View(
             f"Error-correction regression of the change in {dependent}",
             "table",

@@ -43,6 +43,7 @@ def summarise(model: Model[Options]) -> Result:
         result.notes.append(Note("warning", message))
     else:
         result.tests[0]["date_set"] = _date_set(arrays["date_p_values"], sample.start + trimmed, options)
+        result.tests[0]["caution"] = _edge_caution(arrays["date_p_values"], options)
         result.add_point("date_p_value", arrays["date_p_values"], period=searched)
         _add_count(result, breaks, sample)
         _add_breaks(result, breaks, model, regression)
@@ -81,6 +82,10 @@ def _date_set(p_values: Array, first: Period, options: Options) -> str:
         if later - earlier <= first.frequency + 1:
             allowed[earlier:later] = True
     return describe_runs([first + t for t in np.flatnonzero(allowed)])
+
+
+def _edge_caution(p_values: Array, options: Options) -> str | None:
+    return "the date set is cut by 'trim'" if (p_values[[0, -1]] > options.significance).any() else None
 
 
 def _autocorrelation(residuals: Array) -> float:
@@ -140,6 +145,7 @@ def _add_breaks(result: Result, breaks: Breaks, model: Model[Options], regressio
             between.wald(first - start),
             period=sample.periods[first],
             date_set=_date_set(p_values, sample.start + start + regression.trimmed, model.options),
+            caution=_edge_caution(p_values, model.options),
         )
     if breaks.found == len(breaks.squares) - 1:
         message = f"as many breaks were found as were looked for, {breaks.found}. There may be more, or a steady drift."

@@ -42,7 +42,14 @@ def views(names: tuple[str, ...], options: Options) -> list[View]:
             "p-value of a break at that date",
             caption=f"The date set holds those above {options.significance:g}, and gaps of up to a year between them.",
         ),
-        View("Wald statistic for a break at each date", "path", ["wald"], "Wald statistic", marks=["sup_wald"]),
+        View(
+            "Wald statistic for a break at each date",
+            "path",
+            ["wald"],
+            "Wald statistic",
+            marks=["sup_wald"],
+            caption="The line is the most likely date, even if there is no break.",
+        ),
         View("Other tests for one break", "tests", TESTS[1:]),
         View("The best dates for each number of breaks, tested against none", "tests", ["sup_f"], "bootstrap p-values"),
         View(

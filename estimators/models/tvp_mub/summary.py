@@ -30,15 +30,16 @@ def summarise(model: Model[Options], batches: Array) -> Result:
         limits = arrays["limits"]
     values = _in_order(grid[points], limits)
     result.add_values("lambda", values, variable=TESTS)
+    kept, discarded = tallies[points][:, [KEPT, DISCARDED]].T
+    explosive = discarded / (kept + discarded)
     for test, name in enumerate(TESTS):
         drift = {
             "lambda": float(values["estimate"][test]),
             "limits_68": _describe_limits(values["q16"][test], values["q84"][test]),
             "limits_90": _describe_limits(values["q05"][test], values["q95"][test]),
+            "caution": "read only the lower limits" if points[test] == len(grid) - 1 or explosive[test] > 0.5 else None,
         }
         result.add_test(name, arrays["statistics"][test], (1 + batches[0, test]) / (1 + batches[0, KEPT]), **drift)
-    kept, discarded = tallies[points][:, [KEPT, DISCARDED]].T
-    explosive = discarded / (kept + discarded)
     result.add_point("explosive_share", explosive, variable=TESTS)
     result.add_point("order", arrays["lags"])
     result.add_point("observations", len(arrays["outcome"]))
