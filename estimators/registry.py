@@ -8,6 +8,7 @@ from estimators.contract import Estimator
 
 ESTIMATORS = {
     "tvp_var": "estimators.models.tvp_var.estimator:TvpVar",
+    "bvar": "estimators.models.bvar.estimator:Bvar",
     "break_test": "estimators.models.break_test.estimator:BreakTest",
     "ardl": "estimators.models.ardl.estimator:Ardl",
     "tvp_mub": "estimators.models.tvp_mub.estimator:TvpMub",

@@ -22,6 +22,25 @@ analyses:
       horizon: 12
       headline: {variable: unemployment, shock: bill_rate, horizon: 8}
     mcmc: {warmup: 300, draws: 2000, max_draws: 16000}
+  us_shocks:
+    description: Demand, supply and monetary shocks in the United States by their signs, and a year of dearer money.
+    estimator: bvar
+    data: us
+    series:
+      output: 100 * log(realgdp)
+      inflation: dlog(cpi, 4)
+      bill_rate: tbilrate
+    options:
+      identification:
+        shocks:
+          demand: {output: rises, inflation: rises, bill_rate: rises}
+          supply: {output: rises, inflation: falls}
+          monetary: {bill_rate: rises for 4 quarters, output: falls, inflation: falls for 2 quarters}
+      scenarios:
+        dearer_money:
+          conditions: [{series: bill_rate, horizons: 1-4, average: 0.5, relative: true}]
+          shocks: [monetary]
+    mcmc: {max_draws: 16000}
   simulated_drift:
     description: Simulated countries in which the effect of y1 on y2 drifts. The truth is in the run's `truth` table.
     estimator: tvp_var
