@@ -57,7 +57,7 @@ def ar_product(left: Vector, right: Vector, phi: float) -> float:
 
 
 @kernel
-def trend_prior(factor: Matrix, j: int, year_covariate: Matrix, law: Vector) -> tuple[float, float]:
+def trend_prior(factor: Matrix, j: int | np.int64, year_covariate: Matrix, law: Vector) -> tuple[float, float]:
     """The precision, and precision times mean, that the law gives a constant added to the factor's growth."""
     n = len(year_covariate)
     ones, deviation = np.empty(n), np.empty(n)

@@ -23,7 +23,7 @@ _GUIDE_REACH = 0.5  # a guide to log σ is the parabola through the curve at zer
 
 
 @kernel
-def log_likelihood(j: int, curves: Tensor, i: int, value: float) -> float:
+def log_likelihood(j: int | np.int64, curves: Tensor, i: int, value: float) -> float:
     """Of country i, if its parameter j has this value. For log σ it has α, λ and b integrated out."""
     inverse = math.exp(-value)
     if j != LOG_ELASTICITY:
@@ -48,7 +48,7 @@ def quadratic(curves: Tensor, i: int, which: int, rho: float) -> float:
 
 
 @kernel
-def move_each(j: int, curves: Tensor, own: Matrix, group: Matrix, rng: Generator) -> None:
+def move_each(j: int | np.int64, curves: Tensor, own: Matrix, group: Matrix, rng: Generator) -> None:
     """A slice step (Neal 2003) for each country's parameter j.
 
     The bracket is as wide as the whole distribution across countries, so a step can also pass between modes.
@@ -70,7 +70,7 @@ def move_each(j: int, curves: Tensor, own: Matrix, group: Matrix, rng: Generator
 
 
 @kernel
-def move_together(j: int, curves: Tensor, own: Matrix, group: Matrix, prior: Prior, rng: Generator) -> None:
+def move_together(j: int | np.int64, curves: Tensor, own: Matrix, group: Matrix, prior: Prior, rng: Generator) -> None:
     """A slice step for the mean of parameter j, and one for its spread, with the countries following.
 
     A parabola near each curve, its *guide*, makes the country's posterior normal, and the country keeps its
@@ -105,7 +105,7 @@ def move_together(j: int, curves: Tensor, own: Matrix, group: Matrix, prior: Pri
 
 
 @kernel
-def _follow(j: int, curves: Tensor, guide: Matrix, law: Vector, own: Matrix) -> float:
+def _follow(j: int | np.int64, curves: Tensor, guide: Matrix, law: Vector, own: Matrix) -> float:
     """Put each country in its place under `law`. Returns the log density of the data and of those places."""
     mean, spread, total = law[INTERCEPT], law[SPREAD], 0.0
     for i in range(len(own)):

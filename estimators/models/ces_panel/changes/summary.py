@@ -29,7 +29,8 @@ _GROUPS = {  # the rows of `State.group`, and their free entries
 
 def named_draws(states: Arrays) -> Arrays:
     """What is stored of each state: the countries' parameters, the factors, and each scalar under `parameter.`."""
-    own, scalars = states["own"], {}
+    own = states["own"]
+    scalars: Arrays = {}
     for j, (name, entries) in enumerate(_GROUPS.items()):
         scalars |= {f"{name}_{role}": states["group"][:, j, entry] for role, entry in entries}
     for j, name in enumerate(_FACTORS):
