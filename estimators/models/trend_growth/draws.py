@@ -4,7 +4,9 @@ import numpy as np
 
 from estimators.data import Arrays
 from estimators.models.trend_growth.options import Options
-from estimators.models.trend_growth.records import COEFFICIENTS, CURRENT, LAG, LEAD, Record
+from estimators.models.trend_growth.records import COEFFICIENTS, CURRENT, LABOUR_FORCE, LAG, LEAD, OUTPUT, Record
+
+_IN_BOTH = ("b_lead", "b_current", "b_lag", "trend_sd", "phi")  # the parameters that either equation has
 
 
 def empty_record(draws: int, equations: int, periods: int) -> Record:
@@ -22,27 +24,30 @@ def empty_record(draws: int, equations: int, periods: int) -> Record:
 
 def parameter_names(options: Options) -> list[str]:
     """The columns of the draws `parameter`."""
-    names = ["b_lead", "b_current", "b_lag", "trend_sd", "phi", "vol_of_vol"]
+    names = [*_IN_BOTH, "vol_of_vol"]
     if options.errors == "student":
         names.append("degrees_of_freedom")
     if options.labour_force_growth:
-        names += [f"labour_force_{name}" for name in names]
+        names += [f"labour_force_{name}" for name in _IN_BOTH]
     return names
 
 
 def named_draws(record: Record, options: Options) -> Arrays:
     slopes = record.coefficients[:, :, [LEAD, CURRENT, LAG]]
-    columns = [slopes, record.trend_sd, record.persistence, record.vol_of_vol]
+    in_both = np.dstack([slopes, record.trend_sd, record.persistence])
+    columns = [in_both[:, OUTPUT], record.vol_of_vol[:, OUTPUT]]
     if options.errors == "student":
-        columns.append(record.degrees)
+        columns.append(record.degrees[:, OUTPUT])
+    if options.labour_force_growth:
+        columns.append(in_both[:, LABOUR_FORCE])
     draws = {
-        "long_run_growth": record.trends[:, 0],
-        "okun_coefficient": slopes[:, 0].sum(axis=1),
+        "long_run_growth": record.trends[:, OUTPUT],
+        "okun_coefficient": slopes[:, OUTPUT].sum(axis=1),
         "volatility": record.volatility,
         "standardised_residual": record.shock,
-        "parameter": np.dstack(columns).reshape(len(slopes), len(parameter_names(options))),
+        "parameter": np.column_stack(columns),
     }
     if options.labour_force_growth:
-        draws["labour_force_growth"] = record.trends[:, 1]
-        draws["technical_progress"] = record.trends[:, 0] - record.trends[:, 1]
+        draws["labour_force_growth"] = record.trends[:, LABOUR_FORCE]
+        draws["technical_progress"] = record.trends[:, OUTPUT] - record.trends[:, LABOUR_FORCE]
     return draws

@@ -75,3 +75,17 @@ def draw_volatility(
     level = prior.level_mean + mean + math.sqrt(variance) * rng.standard_normal()
     draw_log_variance(signal, precision, level, 1.0, vol_of_vol**2, vol_of_vol**2, rng, log_variance)
     return vol_of_vol
+
+
+@kernel
+def draw_constant_variance(shocks: Vector, observed: Mask, prior: Prior, rng: Generator, log_variance: Vector) -> None:
+    """Redraw the one value in `log_variance` (T,): propose it from the likelihood, and accept it by its prior."""
+    count, squares = 0, 0.0
+    for t in range(len(shocks)):
+        if observed[t]:
+            count += 1
+            squares += shocks[t] ** 2
+    proposal = math.log(squares / rng.chisquare(count))
+    gain = ((log_variance[0] - prior.level_mean) ** 2 - (proposal - prior.level_mean) ** 2) / (2 * prior.level_sd**2)
+    if gain > -rng.standard_exponential():
+        log_variance.fill(proposal)

@@ -10,6 +10,7 @@ from estimators.kernels.types import Mask, Matrix, Vector
 # An equation's coefficients: its trend's start, then those of next period's Δu, this period's and the last's.
 START, LEAD, CURRENT, LAG = range(4)
 COEFFICIENTS = 4
+OUTPUT, LABOUR_FORCE = range(2)  # the equations
 
 
 class Design(NamedTuple):
@@ -28,7 +29,7 @@ class Prior(NamedTuple):
     persistence_sd: float
     level_mean: float  # of h_0
     level_sd: float
-    student: bool
+    student: bool  # output's errors. The labour force's are normal, with the constant log variance h_0
     degrees_shape: float  # ν is gamma, above `fewest_degrees`
     degrees_rate: float
     fewest_degrees: float
@@ -42,7 +43,7 @@ class State(NamedTuple):
     walks: Matrix  # (K, T) w
     change: Matrix  # (K, T + 2) Δu, with draws in its gaps
     persistence: Vector  # (K,) φ
-    vol_of_vol: Vector  # (K,) ω
+    vol_of_vol: Vector  # (K,) ω. Only output's is used, as with ν and λ
     log_variance: Matrix  # (K, T) h
     degrees: Vector  # (K,) ν
     inflation: Matrix  # (K, T) λ

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from estimators.kernels.compiler import kernel
 from estimators.kernels.types import Mask
-from estimators.models.trend_growth.errors import draw_persistence, draw_volatility, innovations
-from estimators.models.trend_growth.records import COEFFICIENTS, START, Design, Prior, Record, State
+from estimators.models.trend_growth.errors import draw_constant_variance, draw_persistence, draw_volatility, innovations
+from estimators.models.trend_growth.records import COEFFICIENTS, LABOUR_FORCE, START, Design, Prior, Record, State
 from estimators.models.trend_growth.tails import draw_degrees_and_inflation, draw_degrees_with_volatility
 from estimators.models.trend_growth.trends import (
     draw_coefficients_and_walk,
@@ -37,6 +37,11 @@ def sweep(design: Design, prior: Prior, state: State, rng: Generator) -> None:
 
         state.persistence[i] = draw_persistence(errors, observed, variance, state.persistence[i], prior, rng)
         shocks = innovations(errors, observed, state.persistence[i])
+        if i == LABOUR_FORCE:
+            # Equal weights. People who leave in a slump come back slowly, and a model that took their leaving for an
+            # outlier would still count their return, as a rise in the trend.
+            draw_constant_variance(shocks, observed, prior, rng, log_variance)
+            continue
         if prior.student:
             squares = shocks * shocks
             degrees, state.vol_of_vol[i] = draw_degrees_with_volatility(

@@ -19,7 +19,14 @@ def views(options: Options) -> list[View]:
             where={"period": ["last"]},
             lead=True,
         ),
-        View("Change in long-run growth", "table", changes, _POINTS, where=leading_window, lead=True),
+        View(
+            "Change in long-run growth",
+            "table",
+            [*changes, "probability_of_fall"],
+            _POINTS,
+            where=leading_window,
+            lead=True,
+        ),
         View("Long-run growth: the rate that keeps unemployment steady", "path", ["long_run_growth"], _RATE, lead=True),
     ]
     if parts:
@@ -41,6 +48,7 @@ def views(options: Options) -> list[View]:
                 _POINTS,
                 where=leading_window,
                 lines=["quantity"],
+                caption="The dot is the sum of the two parts.",
             ),
         ]
     chosen.append(View("Change in long-run growth, by country", "ranking", changes[:1], _POINTS, where=leading_window))
@@ -72,5 +80,5 @@ def views(options: Options) -> list[View]:
         View("Okun's coefficient", "ranking", ["okun_coefficient"], "points of growth lost per point of unemployment"),
         View("Volatility of growth shocks", "path", ["volatility"], f"{scale}, in {_POINTS}"),
         View("Parameters", "table", ["parameter"]),
-        View("Residual checks", "tests", ["ljung_box"]),
+        View("Residual checks of the output equation", "tests", ["ljung_box"]),
     ]

@@ -128,6 +128,17 @@ def test_the_split_leaves_long_run_growth_as_it_is():
     assert_same_path(*(draws_of(sample, LONGER)["long_run_growth"] for sample in (split, alone)))
 
 
+def test_people_who_leave_the_labour_force_and_drift_back_do_not_lift_its_trend():
+    """The level falls by 3% in one quarter and recovers over the next twelve, so average growth is as it was."""
+    rng = np.random.default_rng(0)
+    steady, shaken = simulated(6, labour_force=True), simulated(6, labour_force=True)
+    steady.values[:, 2] = shaken.values[:, 2] = 1 + 0.7 * rng.standard_normal(len(steady))
+    shaken.values[-13, 2] -= 12
+    shaken.values[-12:, 2] += 1
+    before, after = (draws_of(sample, LONGER)["labour_force_growth"][:, -1] for sample in (steady, shaken))
+    assert abs(after.mean() - before.mean()) < after.std()
+
+
 def test_a_seasonal_pattern_in_the_labour_force_does_not_matter():
     sample, stronger = simulated(7, labour_force=True), simulated(7, labour_force=True)
     stronger.values[:, 2] += np.resize([10.0, -25, 5, 10], len(sample))

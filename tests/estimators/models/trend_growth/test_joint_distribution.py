@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from estimators.models.trend_growth import trends
-from estimators.models.trend_growth.records import Design, Prior, State
+from estimators.models.trend_growth.records import LABOUR_FORCE, OUTPUT, Design, Prior, State
 from estimators.models.trend_growth.sweep import sweep
 from tests.support.geweke import joint_distribution_score
 
@@ -48,6 +48,9 @@ def draw_prior(design, prior, rng):
     )
     vol_of_vol = np.abs(rng.normal(0, prior.vol_of_vol_sd, equations))
     level = rng.normal(prior.level_mean, prior.level_sd, (equations, 1))
+    steps = rng.standard_normal(shape)
+    inflation = degrees[:, None] / rng.chisquare(degrees[:, None], shape) if prior.student else np.ones(shape)
+    steps[LABOUR_FORCE:], inflation[LABOUR_FORCE:] = 0.0, 1.0
     return State(
         coefficients=rng.normal(prior.coefficient_mean, prior.coefficient_sd),
         trend_sd=np.abs(rng.normal(0, prior.trend_sd, equations)),
@@ -55,9 +58,9 @@ def draw_prior(design, prior, rng):
         change=rng.normal(design.change_mean, design.change_sd, (equations, PERIODS + 2)),
         persistence=truncated(lambda: rng.normal(0, prior.persistence_sd, equations), lambda v: np.abs(v) < 1),
         vol_of_vol=vol_of_vol,
-        log_variance=level + vol_of_vol[:, None] * rng.standard_normal(shape).cumsum(axis=1),
+        log_variance=level + vol_of_vol[:, None] * steps.cumsum(axis=1),
         degrees=degrees,
-        inflation=degrees[:, None] / rng.chisquare(degrees[:, None], shape) if prior.student else np.ones(shape),
+        inflation=inflation,
     )
 
 
@@ -85,12 +88,13 @@ def statistics(state, y):
     errors = y - mean_of(state)
     standard = errors / np.sqrt(np.exp(state.log_variance) * state.inflation)
     parts = [
-        *(state.coefficients, state.trend_sd, state.persistence, state.vol_of_vol, np.log(state.degrees)),
+        *(state.coefficients, state.trend_sd, state.persistence),
+        *(state.vol_of_vol[OUTPUT], np.log(state.degrees[OUTPUT])),
         *(state.change[:, UNKNOWN], state.walks[:, [0, 5, -1]], state.log_variance[:, [0, 5, -1]]),
-        np.log(state.inflation[:, [0, 7]]),
+        np.log(state.inflation[OUTPUT, [0, 7]]),
         np.tanh(standard[:, [0, 4, 6, -1]]),
         (np.diff(state.walks) ** 2).mean(axis=1),
-        (np.diff(state.log_variance) ** 2).mean(axis=1) / state.vol_of_vol**2,
+        (np.diff(state.log_variance[OUTPUT]) ** 2).mean() / state.vol_of_vol[OUTPUT] ** 2,
         np.tanh(standard[:, 1] * standard[:, 2]) * state.persistence,
     ]
     values = np.concatenate([part.ravel() for part in parts])
