@@ -8,7 +8,8 @@ analyses:
   g7_trend_growth:
     description: >-
       The growth of output that keeps unemployment steady, to the end of the data and with 2020 left in, split into
-      technical progress and the growth of the labour force.
+      technical progress and the growth of the labour force. The French labour force before 2003, and the Italian before
+      1998, is that implied by employment and unemployment.
     estimator: trend_growth
     data: okun_panel
     countries: [CAN, FRA, DEU, ITA, JPN, GBR, USA]
@@ -19,6 +20,7 @@ analyses:
       labour_force_growth: 4 * dlog(labour_force_nsa)
       windows:  # Germany's unemployment rate starts in 1991. All but the last are the same periods for every country.
         since_1992: {start: 1992Q1, end: 2022Q4}
+        before_pandemic: {start: 1992Q1, end: 2019Q4}
         before_great_recession: {start: 1992Q1, end: 2006Q4}
         since_2006: {start: 2006Q4, end: 2022Q4}
         whole_sample: {}
@@ -117,7 +119,9 @@ analyses:
     series:
       growth: growth(real_gdp, 4) - growth(labour_force_nsa, 4)
       unemployment_change: diff(unemployment_rate, 4)
-    options: *windows
+    options:
+      <<: *windows
+      label: technical progress
     variants: *variants
     overrides:
       CAN: *canada

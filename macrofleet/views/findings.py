@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from estimators.results import View
-from macrofleet.views.selection import select
+from macrofleet.views.selection import is_probability, select
 from tasks.store.runs import StoredRun
 from tasks.store.tables import keep_rows, to_frame
 
@@ -105,6 +105,7 @@ def _cross_country(run: StoredRun, analysis: str, views: list[View]) -> pa.Table
 
 def _across(table: pa.Table, view: View) -> pd.DataFrame:
     rows = to_frame(keep_rows(table, quantity=view.quantities)).assign(country=None)
+    rows = rows[~rows["quantity"].map(is_probability).astype(bool)]  # their mean is the probability of nothing
     # A path keeps to the periods that the most countries have, or it would jump as they come and go.
     most = rows.groupby(["variant", "quantity"])["n_countries"].transform("max")
     rows = rows[(rows["n_countries"] == most) | rows["period"].isna()]

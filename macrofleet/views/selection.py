@@ -49,9 +49,13 @@ def _lay_out_tests(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     keys = [*fit_keys, "test", *(["variable"] if rows["variable"].notna().any() else [])]
     added = [c for c in rows.columns if c not in (*_TEST_COLUMNS, "when") and rows[c].notna().any()]
     columns = [*keys, "statistic", *(["p_value"] if rows["p_value"].notna().any() else []), *added]
+    names = {}
+    if "p_value_bootstrap" in columns and "p_value" in columns:  # the one to trust comes first
+        columns.insert(columns.index("p_value"), columns.pop(columns.index("p_value_bootstrap")))
+        names = {"p_value_bootstrap": "bootstrap p", "p_value": "large-sample p"}
     rows = rows.iloc[pd.factorize(rows["country"])[0].argsort(kind="stable")]
     body = [[format_value(value) for value in row] for row in rows[columns].itertuples(index=False)]
-    return Grid([column.replace("_", " ") for column in columns], body, len(keys))
+    return Grid([names.get(column, column.replace("_", " ")) for column in columns], body, len(keys))
 
 
 def _lay_out_estimates(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
@@ -99,7 +103,7 @@ def _columns_of(rows: _Cells) -> list[str]:
 
 def lay_out_across(rows: pd.DataFrame) -> Grid:
     """Rows of `cross_country`."""
-    keys = [key for key in ("variant", *_KEYS) if key == "quantity" or rows[key].nunique() > 1]
+    keys = [key for key in ("variant", *_KEYS) if key in ("quantity", "period") or rows[key].nunique() > 1]
     body = [
         [
             " ".join(key_text(key, row[key]) for key in keys if pd.notna(row[key])),
@@ -115,7 +119,7 @@ def lay_out_across(rows: pd.DataFrame) -> Grid:
     ]
     header = [
         "across countries",
-        "weighted mean" if rows["weighted"].any() else "mean",
+        "weighted mean" if rows["weighted"].any() else "unweighted mean",
         "68% band",
         "median",
         "lowest",
@@ -129,9 +133,27 @@ def lay_out_across(rows: pd.DataFrame) -> Grid:
 
 
 def legend_of(view: View, rows: pd.DataFrame) -> str:
-    spread = view.kind == "table" and rows["sd"].notna().any()
     span = f"over {rows['span'].dropna().iloc[0]}" if view.kind == "table" and rows["span"].nunique() == 1 else ""
-    return "; ".join(filter(None, (view.unit, span, "standard deviations in brackets" if spread else "")))
+    return "; ".join(filter(None, (view.unit, span, _kinds_of_estimate(rows) if view.kind == "table" else "")))
+
+
+def _kinds_of_estimate(rows: pd.DataFrame) -> str:
+    """What the numbers are. A `Result` gives a quantity that has no mean its median, and half its band as `sd`."""
+    rows = rows[rows["sd"] > 0]
+    by_median = rows["sd"] == (rows["q84"] - rows["q16"]) / 2
+    is_mean = (rows["estimate"] != rows["q50"]) & rows["q50"].notna()
+    medians = "medians, with half the width of the 68% band in brackets"
+    others = "means, with standard deviations in brackets" if is_mean.any() else "standard deviations in brackets"
+    if by_median.all():
+        return medians if len(rows) else ""
+    if by_median.any():
+        names = ", ".join(key_text("quantity", name) for name in rows.loc[by_median, "quantity"].unique())
+        return f"{others}; for {names}, {medians}"
+    return others
+
+
+def is_probability(quantity: str) -> bool:
+    return "probability" in quantity.split("_")
 
 
 def format_value(value: Any) -> str:
@@ -150,4 +172,6 @@ def key_text(key: str, value: Any) -> str:
 
 def _estimate_text(row: dict[str, Any]) -> str:
     spread = f" ({format_value(row['sd'])})" if pd.notna(row["sd"]) else ""
+    if is_probability(row["quantity"]) and not 0.001 <= row["estimate"] <= 0.999:  # draws cannot show certainty
+        return "< 0.001" if row["estimate"] < 0.5 else "> 0.999"
     return format_value(row["estimate"]) + spread

@@ -20,6 +20,7 @@ class Options(GrowthOptions):
     correction: bool = Field(True, description="False sets the instruments aside, as a variant may want to")
     common_sample: bool = Field(False, description="True lets instruments that are set aside still bound the sample")
     dummies: Annotated[tuple[WindowText, ...], BeforeValidator(_as_list)] = ()
+    label: str = Field("long-run growth", min_length=1, description="What the tables and charts call the trend")
     starts: int = Field(5, ge=2, le=100)
     draws: int = Field(512, ge=64, le=16384, multiple_of=2, description="Volatility paths in the simulated likelihood")
     particles: int = Field(8192, ge=256, le=1_000_000)

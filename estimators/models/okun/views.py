@@ -9,16 +9,17 @@ def views(options: Options) -> list[View]:
     leading_window = {"variable": [next(iter(options.windows))]}
     chosen = [
         View(
-            "Change in long-run growth",
+            f"Change in {options.label}",
             "table",
             ["long_run_growth_change"],
             points,
             where=leading_window,
-            caption="Each country uses what it has of a window.",
+            caption="Each country uses what it has of a window. On changes from a year earlier, as in the paper, the "
+            "standard deviations are too small. The manual sets the paper's figures beside these.",
             lead=True,
         ),
         View(
-            "Long-run growth: the rate that keeps unemployment steady",
+            f"Path of {options.label}: the rate that keeps unemployment steady",
             "path",
             ["long_run_growth", "long_run_growth_one_sided"],
             "per cent",
@@ -27,14 +28,14 @@ def views(options: Options) -> list[View]:
             lead=True,
         ),
         View(
-            "Change in long-run growth, by country",
+            f"Change in {options.label}, by country",
             "ranking",
             ["long_run_growth_change"],
             points,
             where=leading_window,
         ),
         View(
-            "Long-run growth beside the data",
+            f"Path of {options.label}, beside the data",
             "path",
             ["long_run_growth", "observed"],
             "per cent",
@@ -76,7 +77,7 @@ def views(options: Options) -> list[View]:
     ]
     if len(options.windows) > 1:
         chosen.insert(
-            2, View("Change in long-run growth over each window", "table", ["long_run_growth_change"], points)
+            2, View(f"Change in {options.label} over each window", "table", ["long_run_growth_change"], points)
         )
     if options.instrument_series:
         chosen.append(View("Instrument tests", "tests", ["first_stage_f", "first_stage_f_hac", "hansen_j"]))

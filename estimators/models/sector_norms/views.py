@@ -1,6 +1,7 @@
 """The tables and figures of `sector_norms`. The within gap never stands without `between`, which can offset it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,19 +13,39 @@ _WHOLE = {"variable": [None]}
 _READING = (
     "The growth gap is trend growth of value added less what it would be if every sector grew at its norm. It is not "
     "the sum of the others. Read the within gap, of productivity inside sectors, together with between, the gain from "
-    "moving hours among them. Hours that add no output lower the within gap, and raise between or the hours gap."
+    "moving hours among them. Hours that add no output lower the within gap, and raise between or the hours gap. "
+    "Between is no gap: no norm is taken from it. For the area as a whole, read its aggregate's row if it has one, and "
+    "not the unweighted mean."
 )
 _OBSERVED = (
     "The observed gap is what happened, shocks and cycles included. The probability is that of a lag in the trend, so "
     "one long slump can leave a large observed gap and an open verdict."
 )
+_NACE = {
+    "A": "agriculture",
+    "B-E": "industry",
+    "F": "construction",
+    "G-I": "trade and transport",
+    "J": "information",
+    "K": "finance",
+    "L": "real estate",
+    "M_N": "business services",
+    "O-Q": "public services",
+    "R-U": "other services",
+}
 _LAG = ("mean_growth_gap", "growth_lag_probability", "mean_observed_gap")
 
 
 def views(sectors: Sequence[str], options: Options) -> list[View]:
     by_sector = {"variable": list(sectors)}
     bayesian = options.method == "bayesian"
-    return [
+    # Single letters mean other things in other classifications, so the whole list must be Eurostat's.
+    is_nace = set(sectors) <= set(_NACE) and any(len(code) > 1 for code in sectors)
+    names = {code: f"{code} {_NACE[code]}" for code in sectors} if is_nace else {}
+    key = f"Sectors: {'; '.join(names.values())}." if names else ""
+    if "L" in names:
+        key += " Real estate's value added is largely imputed rent, so its output per hour says little."
+    chosen = [
         View(
             "Which countries lag the norms",
             "table",
@@ -72,13 +93,27 @@ def views(sectors: Sequence[str], options: Options) -> list[View]:
         View("The growth gap", "path", ["growth_gap"], _POINTS, where=_WHOLE, lines=["variant"]),
         View("The growth gap by sector", "stack", ["growth_gap"], _POINTS, where=by_sector, lines=["variable"]),
         *(
-            View(title, "stack", parts, _POINTS, where=_WHOLE, lines=["quantity"])
+            View(
+                title,
+                "stack",
+                parts,
+                _POINTS,
+                where=_WHOLE,
+                lines=["quantity"],
+                caption="The line is the sum of the parts.",
+            )
             for title, parts in (
                 ("Trend growth of value added", ["productivity_growth", "hours_growth", "cross_term"]),
                 ("Trend productivity growth: norm, gap and reallocation", ["within_norm", "within_gap", "between"]),
                 ("Trend hours growth: norm and gap", ["hours_norm", "hours_gap"]),
             )
         ),
+    ]
+    return [
+        replace(view, labels=names, caption=f"{view.caption} {key}".strip())
+        if view.where == by_sector or "growth_shortfall_share" in view.quantities
+        else view
+        for view in chosen
     ]
 
 
@@ -96,6 +131,7 @@ def em_views(iterations: int) -> list[View]:
             "response",
             ["log_likelihood"],
             where={"horizon": shown[1:]},
+            caption="The horizon is the iteration.",
             lines=["variant"],
         ),
     ]

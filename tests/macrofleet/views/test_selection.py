@@ -22,3 +22,9 @@ def test_a_span_is_shown_once_where_once_is_enough():
 
     by_window = changes(country="FRA", variable=["whole", "late"], span=["1984-2016", "2001-2016"])
     assert lay_out(VIEW, by_window).rows == [["FRA", "1 over 1984-2016", "1 over 2001-2016"]]
+
+
+def test_the_legend_says_whether_numbers_are_means_or_medians():
+    band = {"country": ["FRA"], "q16": 0.0, "q84": 3.0}
+    assert "; means, with standard" in legend_of(VIEW, changes(**band, q50=0.9, sd=2.0))
+    assert "; medians, with half" in legend_of(VIEW, changes(**band, q50=1.0, sd=1.5))
