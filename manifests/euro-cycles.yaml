@@ -1,5 +1,7 @@
 name: euro-cycles
-description: Can a post-Keynesian model explain the euro area's business cycle? Schoder (2016), on the Area-Wide Model data.
+description: >-
+  Can a post-Keynesian model explain the euro area's business cycle? Schoder (2016), on the Area-Wide Model data. Every
+  series is a deviation from its HP(1600) trend, and so is every forecast.
 seed: 2016
 data:
   awm: {path: awm_euro_area.csv}
@@ -9,6 +11,10 @@ analyses:
       The post-Keynesian model without policy rules (spec1), with them (spec2), and with wages that follow employment
       too (spec3). wide_priors is spec3 with looser priors, and negative_multiplier is spec3 with spending that
       follows the cycle: it fits better, but spending then lowers output. Tables 1 and 3, and figure 5, on all the data.
+      Our prior keeps φ_gy, the response of spending to output, below zero (above it in negative_multiplier); the paper's
+      runs from -4 to 4. The fiscal multiplier is output per unit of discretionary spending. net_of_rule divides by
+      what is left once the fiscal rule has taken most of that back, which is small and the prior's doing. Spending is
+      not observed, so neither is evidence on policy. mpc_income and mpc_wealth are the rentiers'; workers spend all.
     estimator: dsge
     data: awm
     sample: &sample {start: 1970Q2, end: 2014Q4}
@@ -24,7 +30,9 @@ analyses:
       model: schoder2016
       training: 40
       variables: [d_g, d_omega]
-      multipliers: {fiscal: {response: Y, impulse: G, shock: e_g}}
+      multipliers:
+        fiscal: {response: Y, impulse: V_g, scale: G, shock: e_g}
+        net_of_rule: {response: Y, impulse: G, shock: e_g}
     mcmc: &mcmc {warmup: 3000, draws: 8000, max_draws: 64000}
     variants:
       spec1: {options: {define: {specification: 1}}}
@@ -45,7 +53,9 @@ analyses:
             rho_pie: beta_pdf, 0.5, 0.25
             rho_ye: beta_pdf, 0.5, 0.25
   cycle_benchmark:
-    description: Smets and Wouters (2003) on the same series.
+    description: >-
+      Smets and Wouters (2003) on the same series. Its lead over the other models, far larger than in the paper, rests
+      partly on the equation for unemployment that we chose.
     estimator: dsge
     data: awm
     sample: *sample
@@ -70,7 +80,8 @@ analyses:
   cycle_comparison:
     description: >-
       Table 2, on 1980Q2-2014Q3 with the VARs' lags from 1979Q2. The paper does not give its sample. Its smallest λ is
-      35/138, which implies 138 quarters, and the dates are our inference.
+      35/138, which implies 138 quarters, and the dates are our inference. For the model itself the paper has -425.6 in
+      spec3 and -273.0 for Smets-Wouters. Each column has its own λ, whatever the variant is called.
     estimator: dsge_var
     data: awm
     sample: {start: 1979Q2, end: 2014Q3}

@@ -8,15 +8,15 @@
 
 var C_r B_r C_w N_w L cost Pi_p I K T G D_g R Pi_w nu Y Z_r u omega Pi_e Y_e
     V_g V_a V_r V_c V_n V_i V_nu
-    d_y (long_name='Output, %')
-    d_c (long_name='Consumption, %')
-    d_i (long_name='Investment, %')
-    d_r (long_name='Interest rate, points a quarter')
-    d_pi_p (long_name='Price inflation, points')
-    d_pi_w (long_name='Wage inflation, points')
-    d_u (long_name='Unemployment, points')
-    d_g (long_name='Government spending, %')
-    d_omega (long_name='Real wage, %');
+    d_y (long_name='Output, % from trend')
+    d_c (long_name='Consumption, % from trend')
+    d_i (long_name='Investment, % from trend')
+    d_r (long_name='Interest rate, quarterly points from trend')
+    d_pi_p (long_name='Price inflation, quarterly points from trend')
+    d_pi_w (long_name='Wage inflation, quarterly points from trend')
+    d_u (long_name='Unemployment, points from trend')
+    d_g (long_name='Government spending, % from trend')
+    d_omega (long_name='Real wage, % from trend');
 varexo e_g (long_name='Spending shock')
     e_a (long_name='Productivity shock')
     e_r (long_name='Interest rate shock')

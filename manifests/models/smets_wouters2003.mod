@@ -6,13 +6,13 @@
 var y c i q k l rk w pi r employment
     y_n c_n i_n q_n k_n l_n rk_n w_n r_n
     technology preference spending investment
-    d_y (long_name='Output, %')
-    d_c (long_name='Consumption, %')
-    d_i (long_name='Investment, %')
-    d_r (long_name='Interest rate, points a quarter')
-    d_pi_p (long_name='Price inflation, points')
-    d_pi_w (long_name='Wage inflation, points')
-    d_u (long_name='Unemployment, points');
+    d_y (long_name='Output, % from trend')
+    d_c (long_name='Consumption, % from trend')
+    d_i (long_name='Investment, % from trend')
+    d_r (long_name='Interest rate, quarterly points from trend')
+    d_pi_p (long_name='Price inflation, quarterly points from trend')
+    d_pi_w (long_name='Wage inflation, quarterly points from trend')
+    d_u (long_name='Unemployment, points from trend');
 varexo e_a (long_name='Productivity shock')
     e_b (long_name='Preference shock')
     e_g (long_name='Spending shock')

@@ -131,16 +131,10 @@ def summarise_countries(
 
 
 def _unlike_in_span(rows: pd.DataFrame) -> pd.Series:
-    """Marks the rows that lack the span of most countries. If no two countries share one, that is all of them.
-
-    Between spans that are equally common, the one that starts first is kept.
-    """
+    """Marks the rows that lack the span of most countries. Where there is no such span, that is all of them."""
     dated = rows[rows["span"].notna()]
     sharing = dated.groupby([*_KEYS, "span"], dropna=False)["country"].transform("size")
-    cells = dated.assign(sharing=sharing).sort_values(["sharing", "span"], ascending=[False, True])
-    by_cell = cells.groupby(_KEYS, dropna=False)
-    alone = (cells["sharing"] == 1) & (by_cell["country"].transform("size") > 1)
-    return alone | (cells["span"] != by_cell["span"].transform("first"))
+    return 2 * sharing <= dated.groupby(_KEYS, dropna=False)["country"].transform("size")
 
 
 def _from_estimates(rows: pd.DataFrame, weights: dict[str, float] | None) -> pd.DataFrame:

@@ -23,8 +23,8 @@ _SHARE = View(
     "table",
     ["observed_share_change", "share_contribution"],
     "percentage points, from each country's first year to its last",
-    caption="The four parts add up to the observed change. Capital deepening and technical bias largely offset each "
-    "other, so their sum is better known than either. The common shock may be mark-ups, bargaining or technology.",
+    caption="The four parts add up to the observed change. The common shock may be mark-ups, bargaining or technology, "
+    "and only the priors separate its trend from technical bias.",
 )
 _TECHNOLOGY = View(
     "Growth of labour- and capital-augmenting technology",

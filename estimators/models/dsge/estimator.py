@@ -41,7 +41,7 @@ class Dsge(Structural[Options]):
         declared, periods = program.file.reported, len(values)
         named = [("variables", name, "variable") for name in options.variables or []]
         for each in options.multipliers.values():
-            named += [("multipliers", name, "variable") for name in (each.response, each.impulse)]
+            named += [("multipliers", name, "variable") for name in (each.response, each.impulse, each.scale) if name]
             named.append(("multipliers", each.shock, "shock"))
         found = [
             f"'{option}' names '{name}', which is no {kind} of the model. {nearest(name, choices, 'Remove it.')}"

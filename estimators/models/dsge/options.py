@@ -14,6 +14,7 @@ class Multiplier(Settings):
     response: str
     impulse: str
     shock: str
+    scale: str | None = Field(None, description="A variable whose steady state multiplies the impulse")
 
 
 class Options(ModelOptions):

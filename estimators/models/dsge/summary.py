@@ -30,6 +30,7 @@ SMOOTHED_EVERY = 4  # of those, for what needs the smoother
 _AT_ONCE = 16  # variables: it bounds the memory that a large model takes
 _LAGS, _MOST_LAGS = 5, 100  # of autocorrelations
 _FREQUENCIES = 512  # of filtered moments, as in Dynare
+_OTHER_SIGN = 0.01  # the share of draws beyond which a multiplier's denominator has no sign
 
 
 def summarise(loaded: Loaded, model: Model[Options], draws: Arrays, rng: Generator) -> Result:
@@ -118,5 +119,10 @@ def _add_multipliers(result: Result, program: Program, solutions: Solutions, opt
         if not sums[..., 1].any():
             message = f"The multiplier '{name}' is left out: '{asked.impulse}' does not respond to '{asked.shock}'."
             result.notes.append(Note("warning", message))
-        ratios = sums[..., 0] / np.where(sums[..., 1] != 0, sums[..., 1], np.nan)
+        impulse = sums[..., 1] * (solutions.levels[:, program.rows([asked.scale])] if asked.scale else 1.0)
+        unsigned = np.minimum((impulse > 0).mean(axis=0), (impulse < 0).mean(axis=0)) > _OTHER_SIGN
+        if unsigned.any():
+            message = f"The multiplier '{name}' is left out at horizons where the summed '{asked.impulse}' may be zero."
+            result.notes.append(Note("warning", message))
+        ratios = sums[..., 0] / np.where((impulse != 0) & ~unsigned, impulse, np.nan)
         add_summary(result, "multiplier", ratios, horizon=list(range(options.horizon + 1)), variable=name)

@@ -70,8 +70,17 @@ def _dynamics(program: Program, options: Options, shown: list[str]) -> list[View
     ]
     if options.multipliers:
         unit = "sum of the responses up to each horizon, for one unit of the impulse"
-        found.append(View("Cumulative multipliers", "response", ["multiplier"], unit, lines=["variant"]))
-        found.append(View("Multipliers on impact", "table", ["multiplier"], unit, where={"horizon": [0]}))
+        caption = " ".join(
+            f"{name}: {each.response} over {each.impulse}{f' × steady {each.scale}' if each.scale else ''}, "
+            f"after {each.shock}."
+            for name, each in options.multipliers.items()
+        )
+        found.append(
+            View("Cumulative multipliers", "response", ["multiplier"], unit, lines=["variant"], caption=caption)
+        )
+        found.append(
+            View("Multipliers on impact", "table", ["multiplier"], unit, where={"horizon": [0]}, caption=caption)
+        )
     return found + [
         View(
             f"Responses to {program.file.long_names.get(shock, shock)}",

@@ -59,14 +59,17 @@ def compared(values, **columns):
 
 
 def test_only_like_spans_are_averaged_or_ranked():
-    row = compared([-9.0, -1.0, -0.5, 4.0], span=["1951-2016", "1992-2016", "1992-2016", "1961-2016"])
+    row = compared(
+        [-9.0, -1.0, -0.5, 4.0, -0.75], span=["1951-2016", "1992-2016", "1992-2016", "1961-2016", "1992-2016"]
+    )
     assert (row["mean"], row["q50"], row["span"], row["missing"]) == (-0.75, -0.75, "1992-2016", "A, D")
-    assert {entry["country"] for entry in row["ranks"]} == {"B", "C"}
+    assert {entry["country"] for entry in row["ranks"]} == {"B", "C", "E"}
 
 
 def test_countries_that_share_no_span_have_no_mean():
     row = compared([1.0, 2.0], span=["1951-2016", "1992-2016"])
     assert (pd.isna(row["mean"]), row["n_countries"], row["missing"]) == (True, 0, "A, B")
+    assert compared([1.0, 2.0, 3.0, 4.0], span=["1951-2016", "1961-2016", "1992-2016", "1992-2016"])["n_countries"] == 0
     assert compared([1.0], span=["1951-2016"])["mean"] == 1
 
 

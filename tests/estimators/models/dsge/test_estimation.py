@@ -173,3 +173,17 @@ def test_a_search_that_cannot_leave_the_edge_has_not_converged():
     estimated_params; phi, normal_pdf, 1.5, 1; end;"""
     result = fit(text, {"p": 10 * np.random.default_rng(0).standard_normal(50)}, method="mode", starts=1)
     assert any(note.level == "not_converged" and "stalled" in note.message for note in result.notes)
+
+
+def test_a_multiplier_can_be_taken_per_unit_of_a_shock_in_per_cent():
+    text = """
+    var Y G V; varexo e;
+    model; V = V(-1)^0.5*exp(e); G = 0.2*V/Y; Y = 0.6 + 2*G; end;
+    steady_state_model; V = 1; Y = 1; G = 0.2; end;
+    shocks; var e; stderr 0.01; end;
+    """
+    asked = {"response": "Y", "shock": "e"}
+    multipliers = {"net": asked | {"impulse": "G"}, "gross": asked | {"impulse": "V", "scale": "G"}}
+    found = rows(fit(text, {"Y": np.ones(20)}, multipliers=multipliers), "multiplier", "variable")
+    assert_close(found["net"], 2)
+    assert_close(found["gross"], 2 / 1.4)
