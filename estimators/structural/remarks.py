@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.results import Note
 from estimators.structural import loading
+from estimators.structural.diagnosis import UNIT_ABOVE
 from estimators.structural.observations import observed_levels
 from estimators.structural.options import ModelOptions
 from estimators.structural.program import Program, starting_values
@@ -23,6 +24,11 @@ def departures(loaded: loading.Loaded, options: ModelOptions) -> list[str]:
         found.append(
             "'prefilter' demeans the series, but their steady state is not zero, which Dynare refuses. They are "
             "given the mean that the model has at its starting values."
+        )
+    if file.command.name == "stoch_simul" and (np.abs(loaded.diagnosis.roots - 1) <= 1 - UNIT_ABOVE).any():
+        found.append(
+            "The model has a unit root. Variables that do not move with it keep their moments here, where Dynare may "
+            "print NaN for them too."
         )
     return found
 

@@ -1,1 +1,1 @@
-"""Kalman filters and smoothers. There are four, because each one's speed rests on a structure that the others lack."""
+"""Kalman filters and smoothers. There are several, as each one's speed rests on a structure that the others lack."""
