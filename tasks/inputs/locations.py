@@ -53,6 +53,18 @@ def file_name(location: str) -> str:
     return public(location).partition("?")[0].rstrip("/").rpartition("/")[2]
 
 
+def is_absent(location: str) -> bool:
+    """Only if it is known to be. Any other fault is for `read_file` to report."""
+    if is_address(location) or _USER.search(location):
+        return False
+    try:
+        filesystem, path = open_location(location)
+        filesystem.info(path)
+    except (OSError, ValueError) as error:
+        return isinstance(error, FileNotFoundError)
+    return False
+
+
 def read_file(location: str) -> bytes:
     """Raises FileNotFoundError, since the way out of that depends on who asked."""
     if public(location) != location and _USER.search(location):

@@ -20,6 +20,7 @@ from tasks.inputs.source import Source
 class Recipe(Settings):
     file: str
     get: str  # what the file is, from whom, and its columns
+    optional: bool = False  # if it is absent, the analyses that read it are left out and the others run
     live: Source | None = None
     derive: dict[str, str] = Field(default_factory=dict)  # further variables, as expressions
     differs: str = ""  # how the live series differ from the file
@@ -43,11 +44,7 @@ def recipes() -> dict[str, Recipe]:
     return {entry["file"]: Recipe(**entry) for entry in entries}
 
 
-def history_files(source: Source) -> list[str]:
-    """The files that no agency serves, where `source` joins them to others that have live stand-ins.
-
-    Such a source extends the live series into the past, so a built-in study can run without it.
-    """
-    known = [recipes()[part.path] for part in source.join or () if part.path in recipes()]
-    files = [recipe.file for recipe in known if recipe.live is None]
-    return files if len(files) < len(known) else []
+def optional_files(source: Source) -> list[str]:
+    """Those of the source's files that a built-in study can run without."""
+    paths = [part.path or "" for part in source.join or [source]]
+    return [path for path in paths if path in recipes() and recipes()[path].optional]

@@ -16,8 +16,9 @@ from estimators.settings import Settings
 from tasks.inputs.countries import UNNAMED
 from tasks.inputs.live.vintages import Vintages
 from tasks.inputs.loading import Context, Loaded, load_frame, load_source
+from tasks.inputs.locations import is_absent, locate
 from tasks.inputs.panel import Panel
-from tasks.inputs.recipes import history_files
+from tasks.inputs.recipes import optional_files
 from tasks.inputs.samples import NoDataError, cut_sample, idle_exclusions, select_periods
 from tasks.inputs.series.evaluation import Evaluator
 from tasks.inputs.series.expressions import Node, parse
@@ -60,10 +61,8 @@ def make_plan(
     for name, source in study.manifest.data.items():
         home = study.home("data", name)
         context = Context(data_dir or str(home.folder), study.manifest.seed, vintages, home.built_in and not data_dir)
-        files = history_files(source) if home.built_in and name not in frames else []
-        if data_dir:
-            files = [file for file in files if "://" not in data_dir and not Path(data_dir, file).exists()]
-        if files:
+        optional = optional_files(source) if home.built_in and name not in frames else []
+        if files := [file for file in optional if is_absent(locate(file, context.folder))]:
             unserved[name] = files
             continue
         with problems.gather(study.document.place(("data", name))):
