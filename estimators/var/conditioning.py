@@ -38,9 +38,12 @@ def forecast(
     start = observations.last_known_lags(var.lags)
     known = np.vstack([observations.sample.values[start:], observations.edge])
     conditioned = scenario is not None or np.isfinite(known).any()
+    noise = rng.standard_normal((len(var), *known.shape))
+    if var.paired:
+        noise[1::2] = -noise[::2]
     parts = []
     for block in var.blocks((known.size + var.n * var.lags) * (known.size if conditioned else var.n)):
-        normals = rng.standard_normal((len(block), *known.shape))
+        normals, noise = noise[: len(block)], noise[len(block) :]
         paths = _simulate(block, observations, start, np.stack([normals, np.zeros_like(normals)], axis=-1))
         baseline, distance = paths, np.zeros(len(block))
         if conditioned:

@@ -24,6 +24,7 @@ class VarDraws:
     first: int
     loading: Paths | None = None  # (draws, dates, n, m): Γ, if there are exogenous terms
     scale: Array | None = None  # (draws, periods from `first` to the forecast's end): s, if it is not one
+    paired: bool = False  # each draw stands twice in a row, so that its two forecasts can take opposite shocks
 
     def __len__(self) -> int:
         return len(self.impact)

@@ -12,7 +12,7 @@ from estimators.contract import Inputs, Model
 from estimators.data import Array, Arrays, Data
 from estimators.dynare.contents import PRIOR_WEIGHT, Estimated
 from estimators.models.dsge_var.options import Options
-from estimators.models.dsge_var.summary import summarise
+from estimators.models.dsge_var.summary import history_of, summarise
 from estimators.models.dsge_var.var import stacked
 from estimators.packing import prefixed
 from estimators.results import Result
@@ -22,6 +22,7 @@ from estimators.structural.mode import find_mode
 from estimators.structural.posterior import Posterior, filtered
 from estimators.structural.priors import Prior, make_prior
 from estimators.structural.program import Program
+from estimators.var.checks import forecast_problems
 
 WEIGHT_RANGE = 10.0  # unless the model says otherwise, λ is uniform over this much above its smallest value
 
@@ -63,6 +64,12 @@ class DsgeVar(Structural[Options]):
         unused = [name for name in ("presample", "diffuse_filter") if command.settings.get(name)]
         unused += ["lik_init"] if command.settings.get("lik_init", 1) != 1 else []
         return found + [f"{command} has '{name}', which a DSGE-VAR has no use for." for name in unused]
+
+    def check(self, data: Data, options: Options) -> list[str]:
+        if problems := super().check(data, options):
+            return problems
+        program, _ = self.load(data, options)
+        return forecast_problems(history_of(program, data.only, options), options, options.lags, program.shocks)
 
     def problems(self, program: Program, values: Array, options: Options) -> list[str]:
         if not program.observed:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from estimators.structural.options import ModelOptions
+from estimators.var.options import ForecastOptions
 
 Weight = float | Literal["min", "inf", "estimated"]
 
@@ -19,7 +20,8 @@ def _weights(given: Any) -> list[Any]:
     return list(dict.fromkeys(weights))
 
 
-class Options(ModelOptions):
+class Options(ModelOptions, ForecastOptions):
+    forecast_horizon: int = Field(8, ge=0, le=400)
     lags: int = Field(4, ge=1, le=36)
     constant: bool = True
     compare: bool = Field(False, description="Set the fit beside the loosest VAR, the tightest, and the model itself")

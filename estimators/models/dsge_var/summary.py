@@ -1,12 +1,13 @@
 """The results of `dsge_var`, and its tables and figures: table 2 and figures 1 to 4 of the paper."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from estimators.contract import Model
-from estimators.data import Array, Arrays
+from estimators.data import Array, Arrays, Sample
 from estimators.dynare.contents import PRIOR_WEIGHT
 from estimators.models.dsge_var.options import Options
 from estimators.models.dsge_var.var import as_paths, rotation, var_given_model
@@ -14,16 +15,21 @@ from estimators.packing import part
 from estimators.results import Note, Result, View
 from estimators.structural.dynamics import impulse_responses as model_responses
 from estimators.structural.dynamics import per_hundred_units, solve_all
-from estimators.structural.observations import removed_means
+from estimators.structural.observations import observations, removed_means
 from estimators.structural.posterior import Posterior
 from estimators.structural.priors import Prior
 from estimators.structural.program import Program
 from estimators.structural.reporting import add_estimates, add_summary
 from estimators.structural.views import fit_view, response_unit, sampler_views, with_long_names
-from estimators.var.forecasts import continue_series
+from estimators.var.identification import Structure
+from estimators.var.observations import Observations, arrange
+from estimators.var.posterior import VarDraws
+from estimators.var.reporting import add_forecasts
 from estimators.var.responses import impulse_responses, variance_shares
+from estimators.var.views import scenario_views
 
 VAR_DRAWS = 500
+_FORECAST_PAIRS = 2000  # of paths with opposite shocks, shared among the draws
 
 
 def summarise(
@@ -47,10 +53,9 @@ def summarise(
     add_summary(result, "coefficient", coefficients, shock=regressors + ["constant"] * options.constant, variable=names)
     add_summary(result, "residual_covariance", roots @ roots.mT, shock=names, variable=names)
     paths = as_paths(coefficients, options.constant)
-    shocks = _add_responses(result, program, posterior, thetas, paths, roots, options)
-    if options.forecast_horizon:
-        _add_forecast(result, program, model, posterior.evidence.data, paths, roots, rng)
-    result.views = with_long_names(_views(program, shocks, options), program)
+    shocks, impact = _add_responses(result, program, posterior, thetas, paths, roots, options)
+    _add_forecasts(result, program, model, VarDraws(paths, impact, options.lags), shocks, rng)
+    result.views = with_long_names(_views(program, shocks, options) + scenario_views(options), program)
     return result
 
 
@@ -83,8 +88,11 @@ def _add_responses(
     coefficient: Array,
     roots: Array,
     options: Options,
-) -> list[str]:
-    """The VAR's impact is its own Cholesky factor, turned by the rotation that gives the model's. Names the shocks."""
+) -> tuple[list[str], Array]:
+    """The VAR's impact is its own Cholesky factor, turned by the rotation that gives the model's.
+
+    Returns the names of the shocks and that impact, or no names and the Cholesky factor.
+    """
     equations, names, n = posterior.equations, program.observed, len(program.observed)
     solutions, horizons = solve_all(equations, thetas), list(range(options.horizon + 1))
     active = np.flatnonzero(solutions.root[:, :, :-n].any(axis=(0, 1)))
@@ -98,37 +106,33 @@ def _add_responses(
             f"effects on impact; the model has {len(shocks)} shock(s)."
         )
         result.notes.append(Note("warning", message))
-        return []
+        return [], roots[:, None]
     impact = np.ascontiguousarray(roots @ rotation(own[:, 0]))[:, None]
     response = impulse_responses(coefficient, impact, 0, 1, options.horizon)
     for quantity, values in (("irf", response), ("fevd", variance_shares(response))):
         by_draw = np.einsum("vshd->dhvs", values[0]) * (scale if quantity == "irf" else 1.0)
         add_summary(result, quantity, by_draw, horizon=horizons, variable=names, shock=shocks)
-    return shocks
+    return shocks, impact
 
 
-def _add_forecast(
-    result: Result,
-    program: Program,
-    model: Model[Options],
-    data: Array,
-    coefficient: Array,
-    roots: Array,
-    rng: Generator,
+def _add_forecasts(
+    result: Result, program: Program, model: Model[Options], var: VarDraws, shocks: list[str], rng: Generator
 ) -> None:
-    """Each draw is followed along several paths of shocks, and along their mirror images."""
-    lags, steps = model.options.lags, model.options.forecast_horizon
-    if np.isnan(data[-lags:]).any():
-        result.notes.append(Note("info", f"There is no forecast: the last {lags} periods have a gap."))
-        return
-    draws, n, _ = roots.shape
-    values = np.vstack([data[-lags:], np.full((steps, n), np.nan)])
-    impact = np.ascontiguousarray(roots)[:, None]
-    normals = np.moveaxis(rng.standard_normal((draws, steps, n, 4 if draws > 1 else 2000)), 3, 0)
-    paths = [continue_series(values, coefficient, impact, shocks.copy()) for shocks in (*normals, *-normals)]
-    dates = [str(model.data.only.end + (step + 1)) for step in range(steps)]
-    means = removed_means(program, model.data.only, model.options)
-    result.add_draws("forecast", np.stack(paths) + means, period=dates, variable=program.observed)
+    """Any means that `prefilter` removed go back into the constants, so that conditions are in the data's units."""
+    options, equations = model.options, var.equations.copy()
+    means = removed_means(program, model.data.only, options)
+    equations[..., 0] += means - equations[..., 1:] @ np.tile(means, options.lags)
+    var = replace(var, coefficient=equations.reshape(var.coefficient.shape), paired=True)
+    var = var.take(np.repeat(np.arange(len(var)), 2 * max(1, _FORECAST_PAIRS // len(var))))
+    structure = Structure(var, tuple(shocks), tuple(range(var.n))) if shocks else None
+    history = history_of(program, model.data.only, options)
+    add_forecasts(result, var, structure, history, options, rng, dated_horizons=False)
+
+
+def history_of(program: Program, sample: Sample, options: Options) -> Observations:
+    """The series in the model's order, as the forecasts continue them."""
+    values = observations(program, sample, options) + removed_means(program, sample, options)
+    return arrange(replace(sample, names=tuple(program.observed), values=values), options)
 
 
 def _views(program: Program, shocks: Sequence[str], options: Options) -> list[View]:

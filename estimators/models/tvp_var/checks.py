@@ -5,18 +5,26 @@ import numpy as np
 from estimators.checks import constant_or_collinear
 from estimators.contract import EstimationError
 from estimators.data import Sample
-from estimators.models.tvp_var.design import Design, first_period
+from estimators.models.tvp_var.design import Design, first_period, regression
 from estimators.models.tvp_var.options import Options
 from estimators.models.tvp_var.priors import least_squares
 from estimators.models.tvp_var.windows import choose_windows
-from estimators.var.lags import lag_matrix
+from estimators.var.checks import forecast_problems, identification_problems
+from estimators.var.observations import arrange
 
 _SWAMPED = 0.25
 
 
 def find_problems(sample: Sample, options: Options) -> list[str]:
-    problems = _unknown_names(sample, options) + constant_or_collinear(sample.values, sample.names)
-    y, x, complete = lag_matrix(sample.values, options.lags)
+    try:
+        observations = arrange(sample, options)
+    except EstimationError as error:
+        return [str(error)]
+    sample, shocks = observations.sample, options.identification.shock_names(observations.sample.names)
+    problems = _unknown_names(sample.names, shocks, options) + constant_or_collinear(sample.values, sample.names)
+    problems += identification_problems(observations, options.identification, options.lags, drifting=True)
+    problems += forecast_problems(observations, options, options.lags, shocks)
+    y, x, complete = regression(observations, options.lags)
     n, k = y.shape[1], x.shape[1]
     training = options.primiceri.training if options.prior == "primiceri" else 0
     needed = training + max(2 * k, k + n + 2, 20)
@@ -42,26 +50,27 @@ def find_problems(sample: Sample, options: Options) -> list[str]:
         rows = np.column_stack([x[:, 1:], y])[complete][: training or None]
         labels = [f"lag({name}, {lag})" for lag in range(1, options.lags + 1) for name in sample.names]
         where = "in the training sample, " if training else ""
-        problems += [where + problem for problem in constant_or_collinear(rows, [*labels, *sample.names])[:1]]
+        problems += [
+            where + problem
+            for problem in constant_or_collinear(rows, [*labels, *observations.exogenous_names, *sample.names])[:1]
+        ]
     try:
-        first = first_period(sample, options)
+        first = first_period(observations, options)
         choose_windows(sample.start + first, len(sample) - first, options)
     except EstimationError as error:
         problems.append(str(error))
     return problems
 
 
-def _unknown_names(sample: Sample, options: Options) -> list[str]:
+def _unknown_names(series: tuple[str, ...], shocks: tuple[str, ...], options: Options) -> list[str]:
     named = {f"headline.{key}": getattr(options.headline, key) for key in ("variable", "shock")}
     named |= {f"multiplier.{key}": name for key, name in options.multiplier}
     named |= {f"long_run_gap[{position}]": name for position, name in enumerate(options.long_run_gap or ())}
-    problems = [
-        f"option '{key}' is '{name}', which is not a series. Choose from {', '.join(sample.names)}."
-        for key, name in named.items()
-        if name is not None and name not in sample.names
-    ]
-    if "baseline" in sample.names:
-        problems.append("'baseline' names a part of the historical decomposition. Give the series another name.")
+    problems = []
+    for key, name in named.items():
+        kind, known = ("shock", shocks) if key.endswith(".shock") else ("series", series)
+        if name is not None and name not in known:
+            problems.append(f"option '{key}' is '{name}', which is not a {kind}. Choose from {', '.join(known)}.")
     return problems
 
 

@@ -26,13 +26,14 @@ from estimators.models.tvp_var.summary import parameter_names, summarise
 from estimators.packing import pack, unpack
 from estimators.results import Result
 from estimators.schedule import Mcmc, Schedule
+from estimators.var.observations import arrange
 
 PATH_THINNING = 4  # whole coefficient paths are kept for every fourth kept draw
 
 
 class TvpVar(Estimator[Options]):
     options_type = Options
-    gaps = "inside"
+    gaps = "anywhere"
 
     def check(self, data: Data, options: Options) -> list[str]:
         return find_problems(data.only, options)
@@ -52,10 +53,11 @@ class TvpVar(Estimator[Options]):
         return periods * (n + 2 + paths) + m, periods * (m + (3 * n * n + 1) * (options.horizon + 1) + n * (n + 3))
 
     def prepare(self, data: Data, options: Options, rng: Generator) -> Arrays:
-        design = build_design(data.only, options)
+        observations = arrange(data.only, options)
+        design = build_design(observations, options)
         prior: Prior | TrainingPrior
         if options.prior == "primiceri":
-            prior = training_prior(data.only, options)
+            prior = training_prior(observations, options)
         else:
             prior = (shrinkage_prior if options.prior == "shrinkage" else paper_prior)(design, options)
         return pack(design) | pack(prior)
@@ -102,10 +104,11 @@ class TvpVar(Estimator[Options]):
     def advance(self, model: Model[Options], state: Arrays, rng: Generator, n: int) -> tuple[Arrays, Arrays]:
         options, design, step = model.options, unpack(Design, model.arrays), int(state["step"])
         kept, paths = model.schedule.kept(step, n), model.schedule.kept(step, n, PATH_THINNING)
-        keep = Keep(kept, paths, *options.headline_positions(model.data.only.names), options.headline.horizon)
+        observations = arrange(model.data.only, options)
+        keep = Keep(kept, paths, *options.headline_positions(observations.sample.names), options.headline.horizon)
         (periods, series), m = design.y.shape, state["path"].shape[1]
-        dated = periods - options.forecast_horizon
-        parameters = len(parameter_names(model.data.only.names, options))
+        dated = periods - observations.steps
+        parameters = len(parameter_names(observations, options))
         record = Record(
             volatility=np.empty((kept.sum(), dated, series)),
             headline_response=np.empty((kept.sum(), dated)),
@@ -123,13 +126,15 @@ class TvpVar(Estimator[Options]):
             current = unpack(sweep.State, state)
             sweep.run(design, unpack(Prior, model.arrays), current, rng, keep, record)
         if not all(np.isfinite(array).all() for array in (*current, *record)):
-            causes = swamped_by_drift(design, model.data.only.names, options) or [
+            causes = swamped_by_drift(design, observations.sample.names, options) or [
                 "a series may be nearly deterministic or on an extreme scale. Rescale it, lower 'lags', or exclude its "
                 "outliers."
             ]
             raise EstimationError(f"the sampler lost numerical precision in sweeps {step} to {step + n}: {causes[0]}")
         draws = record._asdict()
         draws["headline_response"] *= rescaling(draws.pop("shock_sd"), design.observed[:dated], options)
+        if not options.is_cholesky:  # these are of other shocks than the manifest's
+            del draws["headline_response"], draws["pass_through"]
         return current._asdict(), draws
 
     def summarise(self, model: Model[Options], draws: Arrays, rng: Generator) -> Result:

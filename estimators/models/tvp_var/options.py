@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from estimators.periods import PeriodText, WindowText
 from estimators.settings import Settings
+from estimators.var.options import VarOptions
 
 
 class Shrinkage(Settings):
@@ -77,11 +78,10 @@ class Multiplier(Settings):
     shock: str | None = None
 
 
-class Options(Settings):
+class Options(VarOptions):
     lags: int = Field(4, ge=1, le=36)
     prior: Literal["shrinkage", "paper", "primiceri"] = "shrinkage"
     horizon: int = Field(20, ge=0, le=200)
-    forecast_horizon: int = Field(8, ge=0, le=200)
     headline: Headline = Headline()
     shock_size: Literal["current", "average"] | PositiveFloat = Field(
         "current", description="Behind the responses: a standard deviation, or a number in the shocked series' units"
@@ -119,14 +119,20 @@ class Options(Settings):
     def impact_drifts(self) -> bool:
         return self.prior == "primiceri" or (self.prior == "shrinkage" and self.shrinkage.impact_drift > 0)
 
+    @property
+    def is_cholesky(self) -> bool:
+        """Whether the shocks are the sampler's own, so that a sweep can record the headline."""
+        return self.identification.scheme == "recursive" and not any(self.identification.shocks.values())
+
     def headline_positions(self, names: tuple[str, ...]) -> tuple[int, int]:
-        """Where the responding series and the shock stand in `names`."""
-        return names.index(self.headline.variable or names[:2][-1]), names.index(self.headline.shock or names[0])
+        """Where the responding series stands in `names`, and the shock among the identified shocks."""
+        shocks = self.identification.shock_names(names)
+        return names.index(self.headline.variable or names[:2][-1]), shocks.index(self.headline.shock or shocks[0])
 
     def multiplier_positions(self, names: tuple[str, ...]) -> tuple[int, int, int]:
-        chosen = self.multiplier
+        chosen, shocks = self.multiplier, self.identification.shock_names(names)
         return (
             names.index(chosen.numerator or names[0]),
             names.index(chosen.denominator or names[:2][-1]),
-            names.index(chosen.shock or names[-1]),
+            shocks.index(chosen.shock or shocks[-1]),
         )

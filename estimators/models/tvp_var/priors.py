@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from estimators.data import Array, Sample
+from estimators.data import Array
 from estimators.kernels.types import Matrix, Vector
 from estimators.kernels.volatility import SEVEN_COMPONENTS, TEN_COMPONENTS
-from estimators.models.tvp_var.design import Design
+from estimators.models.tvp_var.design import Design, regression
 from estimators.models.tvp_var.options import Options
-from estimators.var.lags import lag_matrix
+from estimators.var.observations import Observations
 
 # Of each shock's variance in the training sample. An offset c raises the mean of log χ² by about √(2πc).
 _RELATIVE_OFFSET = 1e-6
@@ -72,7 +72,13 @@ def shrinkage_prior(design: Design, options: Options) -> Prior:
     _, covariance, _, variances = least_squares(design.y[design.observed], design.x[design.observed])
     residual_sd = np.sqrt(np.diag(covariance))
     first_lag = np.where(np.eye(n, dtype=bool), settings.own_lag, settings.other_lag)
-    initial_sd = np.column_stack([np.ones(n), *(first_lag / lag for lag in range(1, options.lags + 1))])
+    initial_sd = np.column_stack(
+        [
+            np.ones(n),
+            *(first_lag / lag for lag in range(1, options.lags + 1)),
+            np.ones((n, len(design.exogenous_scale))),
+        ]
+    )
     return Prior(
         shrinkage=True,
         initial_variance=initial_sd.ravel() ** 2,
@@ -113,10 +119,10 @@ def paper_prior(design: Design, options: Options) -> Prior:
     )
 
 
-def training_prior(sample: Sample, options: Options) -> TrainingPrior:
+def training_prior(observations: Observations, options: Options) -> TrainingPrior:
     settings = options.primiceri
-    size, n = settings.training, len(sample.names)
-    y, x, complete = lag_matrix(sample.values, options.lags)
+    size, n = settings.training, len(observations.sample.names)
+    y, x, complete = regression(observations, options.lags)
     y, x = y[complete][:size], x[complete][:size]
     coefficients, covariance, impact, variances = least_squares(y, x)
     coefficient_covariance: Array = np.kron(covariance, np.linalg.inv(x.T @ x))

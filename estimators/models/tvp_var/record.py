@@ -46,7 +46,7 @@ def fill_residuals(design: Design, path: Matrix, residual: Matrix) -> None:
 @kernel
 def record_draw(design: Design, path: Matrix, root: Tensor, keep: Keep, row: int, record: Record) -> None:
     n, k = design.y.shape[1], design.x.shape[1]
-    lags = (k - 1) // n
+    lags = (k - 1 - len(design.exogenous_scale)) // n
     response = np.empty((keep.horizon + 1, n))
     for t in range(record.volatility.shape[1]):
         for i in range(n):
@@ -74,14 +74,19 @@ def record_draw(design: Design, path: Matrix, root: Tensor, keep: Keep, row: int
 @kernel
 def record_path(design: Design, path: Matrix, root: Tensor, row: int, record: Record) -> None:
     n, k = design.y.shape[1], design.x.shape[1]
+    lagged = k - len(design.exogenous_scale)  # the regressors before the exogenous terms
     for t in range(len(path)):
         for i in range(n):
             constant = design.centre[i] + design.scale[i] * path[t, i * k]
-            for first in range(i * k + 1, (i + 1) * k, n):
+            for first in range(i * k + 1, i * k + lagged, n):
                 for j in range(n):
                     slope = path[t, first + j] * design.scale[i] / design.scale[j]
                     record.coefficient[row, t, first + j] = slope
                     constant -= slope * design.centre[j]
+            for term in range(k - lagged):
+                loading = path[t, i * k + lagged + term] * design.scale[i] / design.exogenous_scale[term]
+                record.coefficient[row, t, i * k + lagged + term] = loading
+                constant -= loading * design.exogenous_centre[term]
             record.coefficient[row, t, i * k] = constant
             for j in range(n):
                 record.impact[row, t, i, j] = design.scale[i] * root[t, i, j]

@@ -4,23 +4,27 @@ from dataclasses import replace
 
 from estimators.models.tvp_var.options import Options
 from estimators.results import View
+from estimators.var.identification import Structure
+from estimators.var.views import identification_views, scenario_views
 
 
-def views(names: tuple[str, ...], options: Options) -> list[View]:
-    variable, shock = (names[position] for position in options.headline_positions(names))
+def views(names: tuple[str, ...], structure: Structure, options: Options) -> list[View]:
+    responding, column = options.headline_positions(names)
+    variable, shock, shocked = names[responding], structure.shocks[column], names[structure.anchors[column]]
     responses = _response_views(variable, shock, options)
-    if variable == shock:  # there is no pass-through to lead with
+    if variable == shocked:  # there is no pass-through to lead with
         leading = [replace(view, lead=True) for view in responses[:2]] + responses[2:]
     else:
-        leading = _pass_through_views(variable, shock, options) + responses
-    return leading + _other_views(names, variable, options)
+        leading = _pass_through_views(variable, shock, shocked, options) + responses
+    others = _other_views(names, structure.shocks, variable, options)
+    return leading + others + scenario_views(options) + identification_views(options.identification)
 
 
-def _pass_through_views(variable: str, shock: str, options: Options) -> list[View]:
-    title = f"Pass-through from {shock} to {variable}"
-    unit = f"units of {variable} per unit of {shock}"
+def _pass_through_views(variable: str, shock: str, shocked: str, options: Options) -> list[View]:
+    title = f"Pass-through from {shocked} to {variable}"
+    unit = f"units of {variable} per unit of {shocked}"
     meaning = (
-        f"The response of {variable} to a {shock} shock over that of {shock} itself, each summed from impact to "
+        f"The response of {variable} to a {shock} shock over that of {shocked}, each summed from impact to "
         f"horizon {options.headline.horizon}. The size of the shock cancels."
     )
     return [
@@ -72,8 +76,9 @@ def _response_views(variable: str, shock: str, options: Options) -> list[View]:
     ]
 
 
-def _other_views(names: tuple[str, ...], variable: str, options: Options) -> list[View]:
-    numerator, denominator, cause = (names[position] for position in options.multiplier_positions(names))
+def _other_views(names: tuple[str, ...], shocks: tuple[str, ...], variable: str, options: Options) -> list[View]:
+    above, below, column = options.multiplier_positions(names)
+    numerator, denominator, cause = names[above], names[below], shocks[column]
     own = "each series' own units"
     stable = "Over the draws that are stable in each period, and only where most are."
     gaps = []

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 from scipy.stats import ortho_group
 
+from estimators.data import Sample
+from estimators.periods import Period
+from estimators.var.conditioning import forecast
 from estimators.var.decomposition import decompose
-from estimators.var.forecasts import continue_series
 from estimators.var.lags import lag_matrix
+from estimators.var.observations import arrange
+from estimators.var.options import ForecastOptions
+from estimators.var.posterior import VarDraws
 from estimators.var.responses import impulse_responses, variance_shares
 
 N, LAGS, PERIODS = 3, 2, 12
@@ -47,11 +52,13 @@ def test_a_singular_impact_matrix_gives_no_contributions(var):
     assert np.isnan(parts[..., :N]).all()
 
 
-def test_a_forecast_with_the_true_shocks_is_what_happened(var):
-    values = var.run(var.shocks)
-    known = np.where(np.arange(len(values))[:, None] < LAGS + 3, values, np.nan)
-    forecast = continue_series(known, var.coefficient, var.impact, var.shocks[None])
-    np.testing.assert_allclose(forecast[0], values[LAGS:], atol=1e-12)
+def test_a_forecast_is_what_its_shocks_bring_about(var):
+    values = var.run(np.random.default_rng(7).standard_normal((PERIODS, N)))
+    start = arrange(
+        Sample("XAA", Period.parse("1990"), tuple("abc"), values[:LAGS]), ForecastOptions(forecast_horizon=PERIODS)
+    )
+    paths = forecast(VarDraws(var.coefficient, var.impact, LAGS), start, seed=7).paths
+    np.testing.assert_allclose(paths[0], values[LAGS:], atol=1e-12)
 
 
 def test_responses_are_companion_powers_and_their_total_variance_survives_a_rotation(var):

@@ -94,3 +94,19 @@ def test_the_comparison_has_what_separate_fits_give(simulated):
     found = rows(result, "comparison", "variable")
     assert_close(found[["lambda_min", "lambda_given"]], [loosest, rows(result, "marginal_likelihood")], 1e-3)
     assert_close(found[["model", "model_net_of_training"]], model, 1e-3)
+
+
+def test_a_scenario_through_one_shock_moves_the_rest_as_its_responses_say(simulated):
+    data, truth = simulated
+    hike = {
+        "conditions": [{"series": "interest_rate", "horizons": 1, "value": 1, "relative": True}],
+        "shocks": "e_policy",
+    }
+    result = fit(MODEL, data, "dsge_var", lags=2, prior_weight="inf", fix=truth, scenarios={"hike": hike}, horizon=7)
+    response = rows(result, "irf", "shock", "horizon", "variable")["e_policy"]
+    assert_close(rows(result, "scenario_effect", "horizon", "variable"), response / response[0, "interest_rate"], 1e-8)
+
+    estimator, sample, options = setting(
+        MODEL, data, "dsge_var", prior_weight=1, scenarios={"hike": hike | {"shocks": "e_oil"}}
+    )
+    assert "'e_oil' is not an identified shock" in estimator.check(sample, options)[0]

@@ -15,6 +15,7 @@ from estimators.models.tvp_var.options import Options, Primiceri
 from estimators.models.tvp_var.priors import training_prior
 from estimators.periods import Period
 from estimators.schedule import Mcmc
+from estimators.var.observations import arrange
 
 NAMES = ("inf", "une", "tbi")
 # bvarsv adds T degrees of freedom to Q and W from T - 1 differences. That is the same scale with one degree more.
@@ -35,7 +36,7 @@ def sample(folder):
 
 def test_the_training_prior(folder, sample):
     theirs = json.loads((folder / "training_prior_p2.json").read_text())
-    ours = training_prior(sample, Options(lags=2, prior="primiceri"))
+    ours = training_prior(arrange(sample, Options()), Options(lags=2, prior="primiceri"))
     order = [i * 7 for i in range(3)] + [
         i * 7 + 1 + lag * 3 + j for lag in range(2) for i in range(3) for j in range(3)
     ]

@@ -39,7 +39,7 @@ class Case:
                 x[t, 0], x[t, 1:] = 1, lagged
                 y[t] = state.path[t].reshape(self.n, -1) @ x[t] + noise[t]
             lagged = y[t] if OBSERVED[t] else np.ones(self.n)
-        return Design(y, x, OBSERVED, np.zeros(self.n), np.ones(self.n))
+        return Design(y, x, OBSERVED, np.zeros(self.n), np.ones(self.n), np.zeros(0), np.ones(0))
 
     def statistics(self, state, data):
         inverse, log_variance = self.factors(state)
