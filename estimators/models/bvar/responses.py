@@ -23,8 +23,8 @@ def add_responses(result: Result, structure: Structure, names: tuple[str, ...], 
             result.heavy_tailed += ["irf", "cumulative_irf", "headline_response"]
     cumulative = response.cumsum(axis=2)
     for quantity, values in (("irf", response), ("cumulative_irf", cumulative), ("fevd", shares)):
-        draws = _by_draw(values[:, :, : len(horizons)])
-        result.add_draws(quantity, draws, variable=names, shock=shocks, horizon=horizons)
+        for name, own in zip(names, values, strict=True):  # a series at a time, which bounds the memory used
+            result.add_draws(quantity, _by_draw(own[:, : len(horizons)]), variable=name, shock=shocks, horizon=horizons)
 
     variable, shock = options.headline_names(names)
     row, column = names.index(variable), shocks.index(shock)

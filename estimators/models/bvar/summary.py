@@ -109,7 +109,7 @@ def _add_long_run_means(result: Result, var: VarDraws, observations: Observation
     result.add_point("explosive_share", share)
     if share:
         outcome = "so there are no long-run means" if share > 0.5 else "and long-run means leave them out"
-        message = f"{share:.1%} of {len(checked)} draws checked are explosive, {outcome}. All else keeps them."
+        message = f"{len(checked) - len(stable)} of {len(checked)} draws checked are explosive, {outcome}."
         result.notes.append(Note("info", message))
     if share > 0.5:
         return
