@@ -9,7 +9,7 @@ analyses:
       Quarterly growth of output, its deflator and real hourly pay, and the unemployment rate. Each shock is signed to
       raise output on impact. The two labour-market shocks both lower real pay: more people seeking work raise
       unemployment, and weaker bargaining lowers it. Signs only bound the answer, so read the bands, which include the
-      choice among all the rotations that fit. In the scenario, bargaining alone adds two points to real pay in a year.
+      choice among all the rotations that fit. In the scenario, bargaining alone adds one point to real pay in a year.
     estimator: bvar
     data: wages
     # All that have every series to the end of 2022
@@ -25,7 +25,7 @@ analyses:
       stationary: [output, prices, real_pay]
       pandemic: 2020Q1
       horizon: 12
-      headline: {variable: real_pay, shock: demand, horizon: 8}
+      headline: {variable: real_pay, shock: supply, horizon: 8}
       decomposition_draws: 200
       identification:
         shocks:
@@ -36,6 +36,6 @@ analyses:
       scenarios:
         wage_push:
           conditions:
-            - {series: real_pay, horizons: 1-4, average: 0.5, relative: true}
+            - {series: real_pay, horizons: 1-4, average: 0.25, relative: true}
           shocks: [wage_bargaining]
     mcmc: {chains: 2, draws: 3000, max_draws: 24000}

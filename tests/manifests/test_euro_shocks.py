@@ -15,4 +15,4 @@ def test_the_four_shocks_explain_everything_and_the_scenario_meets_its_condition
     impact = rows.query("quantity == 'irf' and horizon == 0 and variable == 'unemployment'").set_index("shock")
     assert impact.loc["wage_bargaining", "q95"] < 0 < impact.loc["labour_supply", "q05"]
     effect = rows.query("quantity == 'scenario_effect' and variable == 'real_pay' and horizon <= 4")
-    assert effect["q05"].mean() < 0.5 < effect["q95"].mean()
+    assert effect["q05"].mean() < 0.25 < effect["q95"].mean()
