@@ -36,6 +36,8 @@ def _relative_sizes(residuals: Array) -> Array:
     So neither a volatile decade nor an ordinary residual in a calm one counts as extreme.
     """
     absolute = np.abs(residuals - np.median(residuals))
-    nearby = [np.median(absolute[max(t - _NEIGHBOURS, 0) : t + _NEIGHBOURS + 1]) for t in range(len(absolute))]
-    usual = np.maximum(nearby, np.median(absolute)) / _MEDIAN_ABSOLUTE_NORMAL
+    usual = np.full(len(absolute), np.median(absolute) / _MEDIAN_ABSOLUTE_NORMAL)
+    for t in np.flatnonzero(absolute > EXTREME * usual):  # the neighbours matter only for these
+        nearby = np.median(absolute[max(t - _NEIGHBOURS, 0) : t + _NEIGHBOURS + 1])
+        usual[t] = max(usual[t], nearby / _MEDIAN_ABSOLUTE_NORMAL)
     return np.divide(absolute, usual, out=np.zeros_like(absolute), where=usual > 0)
