@@ -25,7 +25,7 @@ class Observations:
 
     def last_known_lags(self, lags: int) -> int:
         """The last position in the sample, or just past it, that follows `lags` complete periods. Zero if none does."""
-        complete = np.isfinite(self.sample.values).all(axis=1)
+        complete = np.isfinite(self.sample.values)
         return next((t for t in range(len(complete), lags - 1, -1) if complete[t - lags : t].all()), 0)
 
 

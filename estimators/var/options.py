@@ -48,7 +48,7 @@ class Identification(Settings):
             return given
         shocks = given.get("shocks")
         if isinstance(shocks, list | tuple):
-            pairs = [item if isinstance(item, list | tuple) else (str(item), {}) for item in shocks]
+            pairs: list[Any] = [item if isinstance(item, list | tuple) else (str(item), {}) for item in shocks]
             if len(dict(pairs)) < len(pairs):
                 raise ValueError("'shocks' has a name twice. Give each shock its own")
             shocks = dict(pairs)

@@ -14,13 +14,12 @@ from estimators.var.contributions import describe_contributions
 from estimators.var.decomposition import decompose
 from estimators.var.identification import Structure
 from estimators.var.lags import lag_matrix
+from estimators.var.named_shocks import fill_responses
 from estimators.var.observations import Observations
 from estimators.var.options import ForecastOptions
 from estimators.var.posterior import VarDraws
-from estimators.var.responses import impulse_responses
 from estimators.var.scenarios import as_equations
 
-_CACHED = 2  # times fewer draws at a time than memory allows, so that the recursion stays in the processor's cache
 _BLOCK = 1_000_000  # values summarised at a time
 _FAR = 4.0  # standard deviations for each condition
 
@@ -29,14 +28,8 @@ def named_responses(structure: Structure, dates: slice, horizon: int) -> tuple[A
     """Responses to the named shocks, and their shares of the whole variance: (date, variable, shock, horizon, draw)."""
     var, named = structure.var, len(structure.shocks)
     response, shares = np.empty((2, dates.stop - dates.start, var.n, named, horizon + 1, len(var)))
-    done = 0
-    for block in var.blocks(_CACHED * var.n**2 * (horizon + 1)):
-        every = impulse_responses(block.coefficient, block.impact, dates.start, dates.stop, horizon)
-        draws = slice(done, done + len(block))
-        response[..., draws] = every[:, :, :named]
-        total = np.einsum("tvshd,tvshd->tvhd", every, every).cumsum(axis=2)
-        shares[..., draws] = np.square(every[:, :, :named]).cumsum(axis=3) / total[:, :, None]
-        done += len(block)
+    for row, date in enumerate(range(dates.start, dates.stop)):
+        fill_responses(var.coefficient, var.impact, date, response[row], shares[row])
     return response, shares
 
 

@@ -126,4 +126,5 @@ def _resample(weights: Array, count: int, rng: Generator) -> Array:
 
 def _hardest(rows: Array, layout: Layout, restrictions: Sequence[Restriction], rng: Generator) -> str:
     shares = failure_shares(rows.reshape(-1, *rows.shape[2:]), layout, _DIAGNOSTIC_TRIES, rng)
-    return f"The restriction that fails most is '{restrictions[shares.argmax()]}', in {shares.max():.0%} of rotations."
+    hardest = restrictions[int(shares.argmax())]
+    return f"The restriction that fails most is '{hardest}', in {shares.max():.0%} of rotations."

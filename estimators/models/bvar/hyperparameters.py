@@ -132,7 +132,7 @@ def refine_proposal(system: System, prior: Hyperprior, proposal: Proposal, rng: 
         run(system, prior, proposal, np.zeros(d), rng, kept, record)
         z = logit((record.theta[:, prior.free] - prior.lower) / (prior.upper - prior.lower))
         covariance = np.cov(z.T) + _KEPT_SPREAD * proposal.root @ proposal.root.T
-        root = np.linalg.cholesky(covariance)
+        root: Array = np.linalg.cholesky(covariance)
         proposal = Proposal(z.mean(axis=0), root, float(np.log(np.diag(root)).sum()))
     return proposal
 
