@@ -1,5 +1,6 @@
 """Identification by sign and zero restrictions."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -55,6 +56,7 @@ def rotate(
     rng: Generator,
 ) -> VarDraws:
     """Equally weighted draws whose first columns of impact are `shocks`, and meet the restrictions."""
+    result.notes += _overlap_notes(restrictions, shocks)
     zero_counts = by_zeros(restrictions, shocks)
     order = list(zero_counts)
     restrictions = sorted(restrictions, key=lambda r: (order.index(r.shock), r.sign != 0))
@@ -103,6 +105,22 @@ def rotate(
         advice = "Relax it, draw more, or raise 'identification.max_tries'."
         result.notes.append(Note("warning", f"{message} {_hardest(rows, layout, restrictions, rng)} {advice}"))
     return rotated if var.dates > 1 else rotated.take(_resample(weights, min(len(var), len(source)), rng))
+
+
+def _overlap_notes(restrictions: Sequence[Restriction], shocks: Sequence[str]) -> list[Note]:
+    """Two shocks are told apart by a zero that only one has, or by one like sign and one unlike."""
+    signs = {
+        shock: {r._replace(shock="", sign=0): r.sign for r in restrictions if r.shock == shock} for shock in shocks
+    }
+    notes = []
+    for one, other in itertools.combinations(shocks, 2):
+        products = {sign * signs[other].get(cell, 0) for cell, sign in signs[one].items()}
+        own_zeros, other_zeros = ({cell for cell, sign in signs[name].items() if not sign} for name in (one, other))
+        if own_zeros == other_zeros and not {1, -1} <= products:
+            message = f"One shock can meet the restrictions of both '{one}' and '{other}', so their results are mixed."
+            advice = "Give them one response with the same sign, and one with opposite signs."
+            notes.append(Note("warning", f"{message} {advice}"))
+    return notes
 
 
 def _rotate_each_date(rows: Array, layout: Layout, max_tries: int, rng: Generator) -> tuple[Array, Array, float]:

@@ -194,3 +194,10 @@ def test_options_keep_the_order_of_shocks_and_explain_a_bad_phrase():
     assert again == options and list(again.shocks) == ["z", "a"]
     with pytest.raises(ValidationError, match="Write rises, falls or unchanged"):
         Identification(shocks={"x": {"a": "up"}})
+
+
+@pytest.mark.parametrize(("second", "warned"), [({"a": "rises", "b": "falls"}, False), ({"b": "falls"}, True)])
+def test_shocks_that_cannot_be_told_apart_get_a_warning(second, warned):
+    var = VarDraws(np.zeros((400, 1, 12)), np.tile(np.eye(3), (400, 1, 1, 1)), 1)
+    notes = identified(var, {"shocks": {"one": {"a": "rises", "b": "rises"}, "two": second}})[1].notes
+    assert any("both 'one' and 'two'" in note.message for note in notes) == warned
