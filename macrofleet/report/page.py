@@ -27,7 +27,7 @@ from tasks.store.runs import StoredRun
 from tasks.store.tables import to_frame
 
 MAX_PANELS = 130  # of one figure
-PANEL_BUDGET = 5000  # of the whole report. Each takes some 6 kB, and 8 ms to draw
+PANEL_BUDGET = 3000  # of the whole report. Each takes some 15 kB
 MAX_VIEW_BYTES = 2**24  # of the rows behind one table or figure
 MAX_TABLE_ROWS = 500
 
