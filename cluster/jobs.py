@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cluster.session import QUIET, TOKEN_ADVICE, changed_environment, ensure_listening
+from cluster.session import TOKEN_ADVICE, changed_environment, client_settings, ensure_listening
 from tasks.problems import RefusedError
 from tasks.software import differences, installed
 from tasks.store.leases import study_of
@@ -45,7 +45,8 @@ class Jobs:
         ensure_listening(address, address)
         self.address = address
         # Ray lets these variables override the address that it is given.
-        with changed_environment(QUIET | {"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}), self._refusing():
+        settings = client_settings() | {"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}
+        with changed_environment(settings), self._refusing():
             from cluster.dashboard import PatientClient
 
             for module in ("ray.dashboard.modules.dashboard_sdk", "ray._private.runtime_env.packaging"):

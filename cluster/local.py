@@ -9,13 +9,14 @@ Ray documents neither switch. So each start checks that this release still has t
 
 import ipaddress
 import secrets
+import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from cluster.session import QUIET, changed_environment, ray_session
+from cluster.session import QUIET, changed_environment, ray_session, replaced
 from tasks.problems import RefusedError
 from tasks.stopping import signals_deferred
 
@@ -54,6 +55,10 @@ def loopback_environment() -> Iterator[str]:
 def local_ray(cpus: int | None) -> Iterator[None]:
     """`cpus` None takes all that this process may use."""
     with loopback_environment() as home, ExitStack() as stack:
+        from ray._private.node import Node
+
+        if hasattr(Node, "_get_unused_port"):  # older releases look for one by binding to every interface
+            stack.enter_context(replaced(Node, "_get_unused_port", _unused_port))
         # Interrupted half-way, Ray's start-up would leave processes that its shutdown knows nothing of.
         with signals_deferred(), changed_environment({"HOME": home}):
             session = ray_session(
@@ -67,6 +72,14 @@ def local_ray(cpus: int | None) -> Iterator[None]:
             stack.enter_context(session)
         _require_loopback()
         yield
+
+
+def _unused_port(node: object, allocated_ports: Collection[int] | None = None) -> int:
+    while True:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            if (port := probe.getsockname()[1]) not in (allocated_ports or ()):
+                return port
 
 
 def _require_switches() -> None:

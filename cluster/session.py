@@ -6,7 +6,6 @@ import socket
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from types import ModuleType
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -23,6 +22,12 @@ FROM_WORKER = "On a worker: "
 
 _CONNECT_SECONDS = 10
 _REPEAT_SECONDS = 60
+
+
+def client_settings() -> dict[str, str | None]:
+    """For joining a cluster. Older releases of Ray pass over a token unless they are told to use it."""
+    has_token = os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH")
+    return QUIET | ({"RAY_AUTH_MODE": "token"} if has_token and "RAY_AUTH_MODE" not in os.environ else {})
 
 
 @contextmanager
@@ -55,10 +60,10 @@ def ray_session(**options: Any) -> Iterator[None]:
         )
     ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False  # read on import, which the user's program may have done
     # Whatever `log_to_driver` says, Ray prints each worker's death to standard output, in the midst of our JSON.
-    with _replaced(worker, "print_to_stdstream", _Notices()):
+    with replaced(worker, "print_to_stdstream", _Notices()):
         try:
             # Ray would take SIGTERM over for good, and exit without giving the lease back.
-            with _replaced(utils, "set_sigterm_handler", lambda handler: None):
+            with replaced(utils, "set_sigterm_handler", lambda handler: None):
                 ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
             yield
         finally:
@@ -67,14 +72,14 @@ def ray_session(**options: Any) -> Iterator[None]:
 
 
 @contextmanager
-def _replaced(module: ModuleType, name: str, replacement: object) -> Iterator[None]:
+def replaced(owner: object, name: str, replacement: object) -> Iterator[None]:
     """For what Ray offers no option. The tests of the oldest and newest supported releases show that it takes."""
-    original = getattr(module, name)
-    setattr(module, name, replacement)
+    original = getattr(owner, name)
+    setattr(owner, name, replacement)
     try:
         yield
     finally:
-        setattr(module, name, original)
+        setattr(owner, name, original)
 
 
 class _Notices:
@@ -100,7 +105,7 @@ def attached_ray(address: str) -> Iterator[None]:
         )
     if address != "auto":
         ensure_listening(f"ray://{address}", address)
-    with changed_environment(QUIET), ExitStack() as stack:
+    with changed_environment(client_settings()), ExitStack() as stack:
         import ray
 
         try:
