@@ -8,15 +8,15 @@ shares, coefficients and diagnostics. Neither forecasts, nor decomposes history;
 import json
 import os
 import subprocess
+import sys
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks.harness import data_folder, report, side_by_side
+from benchmarks.harness import data_folder, report
 from estimators.chains import fit
 from estimators.data import Data, Sample
 from estimators.models.bvar.estimator import Bvar
@@ -29,6 +29,12 @@ MCMC = Mcmc(**Bvar.mcmc_defaults)
 KEPT = MCMC.chains * MCMC.draws // MCMC.schedule().thin
 PEER_DRAWS = 2000  # its default
 ROUNDS = 3
+
+
+def own_seconds(data: Data, options: Options) -> float:
+    began = time.process_time()
+    fit(Bvar(), data, options, MCMC, 0)
+    return time.process_time() - began
 
 
 def peer_seconds(table: pd.DataFrame, lags: int, horizon: int, signs: dict[str, int], periods: int) -> float:
@@ -44,25 +50,25 @@ def compare(table: pd.DataFrame, start: str, lags: int, horizon: int, signs: dic
     effects = {name: f"{'rises' if sign > 0 else 'falls'} for {periods} periods" for name, sign in signs.items()}
     everything = Options(lags=lags, horizon=horizon, identification={"shocks": {"monetary": effects}})
     responses = everything.model_copy(update={"forecast_horizon": 0, "decomposition_draws": 0})
-    (ours,) = side_by_side(partial(fit, Bvar(), data, responses, MCMC, 0), rounds=ROUNDS)
     label = f"{table.shape[1]} series, {lags} lags, signs for {periods}"
-    report(f"{label}: a draw", 1e6 * ours / KEPT, "µs")
-    if periods == 1:
-        (whole,) = side_by_side(partial(fit, Bvar(), data, everything, MCMC, 0), rounds=1)
-        report(f"{label}: with forecasts and decomposition", 1e6 * whole / KEPT, "µs")
-    if "ALEXANDRIA_PYTHON" in os.environ:
-        peer = peer_seconds(table, lags, horizon, signs, periods)
-        report(f"{label}: alexandria", 1e6 * peer / PEER_DRAWS, "µs")
-        report(f"{label}: speed-up", peer / PEER_DRAWS / (ours / KEPT), "times", at_least=5)
+    fit(Bvar(), data, everything, MCMC, 0)  # compiles
+    report(f"{label}: with forecasts and decomposition", 1e6 * own_seconds(data, everything) / KEPT, "µs")
+    ours, theirs = [], []
+    for _ in range(ROUNDS):  # in turns, so that a slow spell of the machine falls on both
+        ours.append(own_seconds(data, responses) / KEPT)
+        if "ALEXANDRIA_PYTHON" in os.environ:
+            theirs.append(peer_seconds(table, lags, horizon, signs, periods) / PEER_DRAWS)
+    report(f"{label}: a draw", 1e6 * float(np.median(ours)), "µs")
+    if theirs:
+        report(f"{label}: alexandria", 1e6 * float(np.median(theirs)), "µs")
+        report(f"{label}: speed-up", float(np.median(theirs) / np.median(ours)), "times", at_least=5)
 
 
 def twenty_series() -> None:
     rng = np.random.default_rng(0)
     steps = 0.5 + rng.standard_normal((200, 20)) + rng.standard_normal((200, 1))
     data = Data((Sample("XAA", Period.parse("1970Q1"), tuple(f"y{i}" for i in range(20)), 100 + steps.cumsum(axis=0)),))
-    began = time.process_time()
-    fit(Bvar(), data, Options(lags=5), MCMC, 0)
-    seconds = time.process_time() - began
+    seconds = own_seconds(data, Options(lags=5))
     report("20 simulated series, 5 lags, all 20 shocks and every result", seconds, "s", at_most=60)
 
 
@@ -74,7 +80,7 @@ def main() -> None:
         seven = (100 * np.log(levels)).assign(FEDFUNDS=levels["FEDFUNDS"])
         tightening = {"FEDFUNDS": 1, "GDPC1": -1, "GDPCTPI": -1}
         monthly = pd.read_csv(folder / MONTHLY).iloc[:, 2:]
-        for periods in (1, 6):
+        for periods in map(int, sys.argv[1:] or (1, 6)):  # for how long the signs hold
             compare(seven[["GDPC1", "GDPCTPI", "FEDFUNDS"]], "1959Q1", 5, 20, tightening, periods)
             compare(seven, "1959Q1", 5, 20, tightening, periods)
             compare(monthly, "1965M01", 12, 60, {"i": 1, "yd": -1, "p": -1, "rnb": -1}, periods)

@@ -6,10 +6,12 @@ data:
 analyses:
   shocks:
     description: >-
-      Quarterly growth of output, its deflator and real hourly pay, and the unemployment rate. Each shock is signed to
+      Quarterly growth, in per cent, of output, its deflator and real hourly pay, and the unemployment rate. Each shock is signed to
       raise output on impact. The two labour-market shocks both lower real pay: more people seeking work raise
-      unemployment, and weaker bargaining lowers it. Signs only bound the answer, so read the bands, which include the
-      choice among all the rotations that fit. In the scenario, bargaining alone adds one point to real pay in a year.
+      unemployment, and weaker bargaining lowers it. Signs only bound the answer, and most of the variance shares
+      follows from the signs alone: compare them with the benchmark in their caption. The shares are of quarterly pay
+      growth, and the cumulative response is the level of pay, in per cent. Norway's deflator follows the price of oil.
+      In the scenario, one bargaining shock adds half a per cent to real pay in the first quarter.
     estimator: bvar
     data: wages
     # All that have every series to the end of 2022
@@ -36,6 +38,10 @@ analyses:
       scenarios:
         wage_push:
           conditions:
-            - {series: real_pay, horizons: 1-4, average: 0.25, relative: true}
+            - {series: real_pay, horizons: 1, value: 0.5, relative: true}
           shocks: [wage_bargaining]
+    overrides:  # falls in output of nine or more standard deviations
+      EST: {options: {dummies: [2008Q4]}}
+      LTU: {options: {dummies: [2009Q1]}}
+      SVK: {options: {dummies: [2009Q1]}}
     mcmc: {chains: 2, draws: 3000, max_draws: 24000}

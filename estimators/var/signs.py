@@ -20,6 +20,8 @@ FEWEST_DRAWS = 10  # below this there is no posterior to speak of
 _FEW_DRAWS = 100
 _CANDIDATES = 4  # weighted rotations for each one kept
 _DIAGNOSTIC_TRIES = 20_000
+_NOISE_DRAWS = 2000
+_NOISE_TRIES = 500
 
 
 def restricted_responses(var: VarDraws, restrictions: Sequence[Restriction], names: Sequence[str]) -> Array:
@@ -105,6 +107,25 @@ def rotate(
         advice = "Relax it, draw more, or raise 'identification.max_tries'."
         result.notes.append(Note("warning", f"{message} {_hardest(rows, layout, restrictions, rng)} {advice}"))
     return rotated if var.dates > 1 else rotated.take(_resample(weights, min(len(var), len(source)), rng))
+
+
+def shares_by_signs_alone(
+    restrictions: Sequence[Restriction], names: Sequence[str], shocks: Sequence[str]
+) -> Array | None:
+    """Mean variance shares on impact (variable, shock) if the residuals were uncorrelated: what needs no data.
+
+    None unless the restrictions on impact name every shock, and uncorrelated residuals can meet them.
+    """
+    on_impact, n = [r for r in restrictions if r.horizon == 0], len(names)
+    if {r.shock for r in on_impact if r.sign} != set(shocks):
+        return None
+    noise = VarDraws(np.zeros((_NOISE_DRAWS, 1, n * (n + 1))), np.tile(np.eye(n), (_NOISE_DRAWS, 1, 1, 1)), 1)
+    rng = np.random.default_rng(0)  # an integral that is the same for every fit, and must read the same in each
+    try:
+        impact = rotate(Result(), noise, on_impact, names, shocks, _NOISE_TRIES, rng).impact
+    except EstimationError:
+        return None
+    return np.square(impact[:, 0, :, : len(shocks)]).mean(axis=0)
 
 
 def _overlap_notes(restrictions: Sequence[Restriction], shocks: Sequence[str]) -> list[Note]:

@@ -23,6 +23,7 @@ def scenario_views(options: ForecastOptions) -> list[View]:
         cause = "All shocks move to meet the conditions, so this is a forecast given news, and no policy experiment."
         if scenario.shocks:
             cause = f"Only {' and '.join(scenario.shocks)} shocks move to meet the conditions."
+            cause += " The two lines can rest on different draws, so read their difference from the next figure."
         views += [
             View(
                 f"Scenario {name}, beside the baseline forecast",

@@ -34,6 +34,7 @@ def add_responses(result: Result, structure: Structure, names: tuple[str, ...], 
     result.add_draws("headline_response", _by_draw(summed[row]), shock=shock, **keys)
     if row != structure.anchors[column]:
         ratio = summed[row] / summed[structure.anchors[column]]
+        keys["headline"] = options.identification.scheme == "recursive"  # or a mean of such ratios has no useful band
         result.add_draws("pass_through", _by_draw(ratio), shock=shock, **keys)
 
     numerator, denominator, cause = options.multiplier_names(names)

@@ -29,7 +29,7 @@ def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
     options = model.options
     observations = arrange(model.data.only, options)
     names, var = observations.sample.names, as_var(draws, observations, options)
-    result = Result(views=views(names, options))
+    result = Result(views=views(names, options, observations.sample.start.frequency))
 
     _add_hyperparameters(result, model, draws, names)
     result.add_draws("volatility", np.linalg.norm(draws["impact"], axis=3), monitor=True, variable=names)
@@ -46,6 +46,11 @@ def summarise(model: Model[Options], draws: Arrays, rng: Generator) -> Result:
         fewer = Structure(structure.var.thinned(options.decomposition_draws), structure.shocks, structure.anchors)
         add_decomposition(result, fewer, observations)
     add_forecasts(result, var, structure, observations, options, rng)
+    if (start := observations.sample.start) != model.data.only.start:
+        message = (
+            f"Not every series has a value before {start}, so the first period explained is {start + options.lags}."
+        )
+        result.notes.append(Note("info", message))
     result.notes += _data_notes(var, draws["coefficient"].mean(axis=(0, 1)), observations, options)
     return result
 

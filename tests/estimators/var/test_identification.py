@@ -14,7 +14,7 @@ from estimators.var.observations import arrange
 from estimators.var.options import Identification, VarOptions
 from estimators.var.posterior import VarDraws
 from estimators.var.reporting import add_decomposition, named_responses
-from estimators.var.signs import restricted_responses
+from estimators.var.signs import restricted_responses, shares_by_signs_alone
 from estimators.var.zero_weights import log_jacobian
 from tests.support.vars import identified, least_squares, random_var, real_sample, repeated, sample_of
 
@@ -201,3 +201,10 @@ def test_shocks_that_cannot_be_told_apart_get_a_warning(second, warned):
     var = VarDraws(np.zeros((400, 1, 12)), np.tile(np.eye(3), (400, 1, 1, 1)), 1)
     notes = identified(var, {"shocks": {"one": {"a": "rises", "b": "rises"}, "two": second}})[1].notes
     assert any("both 'one' and 'two'" in note.message for note in notes) == warned
+
+
+def test_the_signs_alone_share_out_uncorrelated_noise():
+    """On a circle, the square of a uniform direction's coordinate has mean 1/2; on a sphere, 1/3."""
+    restrictions = Identification(shocks={"up": {"a": "rises", "b": "falls"}}).restrictions(4)
+    for names in ("ab", "abc"):
+        assert shares_by_signs_alone(restrictions, names, ["up"]) == pytest.approx(1 / len(names), abs=0.03)
