@@ -87,7 +87,8 @@ class PeriodReader:
 
     def _stamps(self) -> Stamps:
         stamps = {n: found for n, label in enumerate(self.labels) if (found := stamp(label))}
-        if len(stamps) > 1 and self._declared in (None, 1) and all(first_of_two_years(self.labels[n]) for n in stamps):
+        parted = (re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", self.labels[n]) for n in stamps)  # 200809 may be 2008-09
+        if len(stamps) > 1 and self._declared in (None, 1) and all(map(first_of_two_years, parted)):
             stamps = {n: Stamp("fiscal", found.year) for n, found in stamps.items()}  # 2002-03 is no month here
         others = [n for n in range(len(self.labels)) if n not in stamps]
         if not stamps and self._are_short_years():

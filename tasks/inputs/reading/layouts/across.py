@@ -8,6 +8,7 @@ import numpy as np
 from estimators.data import Array
 from tasks.inputs.reading.grid import Grid
 from tasks.inputs.reading.layouts.body import filled_rightwards, is_written_once, rows_with_numbers
+from tasks.inputs.reading.layouts.captions import with_sections_checked
 from tasks.inputs.reading.layouts.keys import with_keys
 from tasks.inputs.reading.layouts.survey import Survey
 from tasks.inputs.reading.layouts.vocabulary import is_remark, key_names
@@ -22,9 +23,9 @@ def survey_across(grid: Grid, header: int, reading: Reading) -> Survey:
     periods = _period_columns(survey.titles)
     survey = replace(survey, period_columns=periods)
     keep = rows_with_numbers(survey.body, written, periods)
-    survey = _with_groups_filled(survey, keep).with_rows(keep)
+    body, survey = survey.body, _with_groups_filled(survey, keep).with_rows(keep)
     survey.refuse_untitled_numbers(periods)
-    return with_keys(survey, label_columns(survey))
+    return with_sections_checked(with_keys(survey, label_columns(survey)), body, keep)
 
 
 def label_columns(survey: Survey) -> list[int]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tasks.inputs.reading.grid import Grid
 from tasks.inputs.reading.layouts.body import is_written_once, rows_with_periods
+from tasks.inputs.reading.layouts.captions import with_sections_checked
 from tasks.inputs.reading.layouts.keys import with_keys
 from tasks.inputs.reading.layouts.period_column import with_period
 from tasks.inputs.reading.layouts.survey import Survey
@@ -23,7 +24,7 @@ def survey_down(grid: Grid, header: int, reading: Reading) -> Survey:
             cells = survey.body.columns[n]
             if not cells.filled[keep].all() and is_written_once(cells.take(np.flatnonzero(keep))):
                 survey = survey.with_column(n, cells.filled_down(keep))
-    survey = survey.with_rows(keep)
-    survey = with_keys(survey, survey.rest)
+    body, survey = survey.body, survey.with_rows(keep)
+    survey = with_sections_checked(with_keys(survey, survey.rest), body, keep)
     naming = {found for name in reading.variables or () for found in matching(name, survey.titles)[:1]}
     return replace(survey, spare=survey.spare | {n for n, title in enumerate(survey.titles) if title in naming})

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimators.data import Array
 from tasks.inputs.reading.grid import Cells
 from tasks.inputs.reading.layouts.survey import Survey
-from tasks.inputs.reading.layouts.vocabulary import key_names, named
+from tasks.inputs.reading.layouts.vocabulary import FISCAL_PARTS, is_fiscal, key_names, named
 from tasks.inputs.reading.stamps import is_period, is_year, may_be_period, part_of_year, stamp
 from tasks.inputs.text import fold
+from tasks.problems import RefusedError
 
 _HEAD = 12  # rows
 _SMALL_NUMBER = re.compile(r"\d\d?(\.0)?")
@@ -20,10 +22,33 @@ def with_period(survey: Survey) -> Survey:
     period, others = _find(survey, heads)
     survey = replace(survey, keys={"period": period}, spare=frozenset(others))
     if all(map(is_year, filter(may_be_period, heads[period]))) and (parts := _parts(survey, period, heads)):
-        return replace(survey.with_column(period, _joined(survey, period, parts)), spare=survey.spare | set(parts))
+        joined, years = _joined(survey, period, parts), survey.body.columns[period]
+        if is_fiscal(survey.titles[period]):
+            survey = survey.warned(FISCAL_PARTS)
+            _refuse_unmarked_new_year(survey, joined, np.r_[True, np.diff(years.codes) != 0] & years.filled)
+        elif not years.filled.all():
+            _refuse_unmarked_new_year(survey, joined, years.filled)
+        return replace(survey.with_column(period, joined), spare=survey.spare | set(parts))
     if any(_is_month_or_quarter(cell) for cell in heads[period]):
-        return survey.with_column(period, _with_years_carried(survey.body.columns[period]))
+        written = survey.body.columns[period]
+        carried = _with_years_carried(written)
+        _refuse_unmarked_new_year(survey, carried, written.matches(r"\d{4}"))
+        return survey.with_column(period, carried)
     return survey
+
+
+def _refuse_unmarked_new_year(survey: Survey, periods: Cells, names_a_year: Array) -> None:
+    """Under one year, Nov, Dec, Jan may end in the next year or start in the last. Parts that repeat are a panel's."""
+    stamps = [stamp(label) for label in periods.labels]
+    for rows in np.split(np.arange(len(periods)), np.flatnonzero(names_a_year)):
+        dated = [found for code in periods.codes[rows] if (found := stamps[code])]
+        for kind in {found.kind for found in dated}:
+            run = [found[1:] for found in dated if found.kind == kind]
+            if len(set(run)) == len(run) and run not in (sorted(run), sorted(run, reverse=True)):
+                raise RefusedError(
+                    f"{survey.body.place(int(rows[0]))}: the months or quarters under this year run into another, as "
+                    "those of a fiscal year do. Write the calendar year in each row, under the heading 'year'."
+                )
 
 
 def _find(survey: Survey, heads: list[list[str]]) -> tuple[int, list[int]]:

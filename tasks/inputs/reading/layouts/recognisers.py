@@ -9,6 +9,7 @@ from tasks.inputs.countries import country_code
 from tasks.inputs.reading.grid import Cells
 from tasks.inputs.reading.layouts.across import label_columns
 from tasks.inputs.reading.layouts.body import filled_rightwards
+from tasks.inputs.reading.layouts.captions import stated_countries
 from tasks.inputs.reading.layouts.choice import Confidence, Sighting
 from tasks.inputs.reading.layouts.country_columns import countries_in_columns, ecb_series
 from tasks.inputs.reading.layouts.stacking import a_year_a_column, a_year_a_row, side_by_side
@@ -82,7 +83,8 @@ def _read_variables(survey: Survey) -> Table:
     if lost := [str(n + 1) for n in unnamed if survey.body.columns[n].has_numbers()]:
         survey = survey.warned(f"columns with numbers but no heading are left out: {some(lost)}.")
     everything = list(range(len(names)))
-    return survey.table("variables in columns", everything, values, variable=[names[n] for n in values])
+    across = {"variable": [names[n] for n in values]} | stated_countries(survey, values)
+    return survey.table("variables in columns", everything, values, **across)
 
 
 def _variable_names(survey: Survey) -> list[str]:
@@ -128,7 +130,8 @@ def _read_periods(survey: Survey) -> Table:
             survey = survey.warned("each region is read as a variable. 'places: regions' makes them the units.")
         survey = replace(survey, keys=survey.keys | {"variable": texts[0]})
     periods = [survey.titles[n] for n in survey.period_columns]
-    table = survey.table("periods in columns", labels, survey.period_columns, period=periods)
+    across = {"period": periods} | stated_countries(survey, survey.period_columns)
+    table = survey.table("periods in columns", labels, survey.period_columns, **across)
     if len(set(periods)) < len(periods):
         for row in survey.above:
             table = _with_spanning_labels(table, survey, row)

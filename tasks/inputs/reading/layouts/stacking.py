@@ -20,7 +20,7 @@ from tasks.inputs.reading.layouts.choice import Confidence, Sighting
 from tasks.inputs.reading.layouts.header import counts_time
 from tasks.inputs.reading.layouts.survey import Survey
 from tasks.inputs.reading.layouts.table import Labels, Table
-from tasks.inputs.reading.layouts.vocabulary import named
+from tasks.inputs.reading.layouts.vocabulary import FISCAL_PARTS, is_fiscal, named, names_periods_of_one_series
 from tasks.inputs.reading.stamps import is_period, is_year, part_of_year, stamp
 from tasks.inputs.text import fold, some
 from tasks.problems import RefusedError
@@ -59,7 +59,10 @@ def a_year_a_row(survey: Survey) -> list[Sighting[Table]]:
             for n, part in parts.items()
         ]
         left_out = f"it has a year in each row, so {some(others)} is left out. 'frequency: annual' reads every column."
-        return _stacked(survey.warned(left_out) if others else survey, "a year a row", strips, carried)
+        warned = survey.warned(left_out) if others else survey
+        if is_fiscal(survey.titles[survey.keys["period"]]):
+            warned = warned.warned(FISCAL_PARTS)
+        return _stacked(warned, "a year a row", strips, carried)
 
     return [Sighting("the parts of each year", Confidence.SURE, read)]
 
@@ -118,12 +121,13 @@ def _make_a_year(titles: list[str], *, alone: bool) -> bool:
 
 
 def _period_columns(survey: Survey) -> list[int]:
-    """A later one starts a table if it follows an empty column, or is headed like the first."""
+    """A later one starts a table if it follows an empty column, is headed like the first, or as `date_cpi` is."""
     columns, titles = survey.body.columns, survey.titles
     starts: list[int] = []
     for n, cells in enumerate(columns):
         if starts:
             alike = re.sub(r"[\d_]", "", fold(titles[n])) == re.sub(r"[\d_]", "", fold(titles[starts[0]]))
+            alike |= all(names_periods_of_one_series(titles[each]) for each in (n, starts[0]))
             if not alike and titles[n] and (titles[n - 1] or columns[n - 1].filled.any()):
                 continue
         elif n > survey.keys["period"]:

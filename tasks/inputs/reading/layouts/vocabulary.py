@@ -33,6 +33,8 @@ _DESCRIPTION = re.compile(
 )
 _REMARKS = re.compile(r"(.*_)?(notes?|footnotes?|comments?|sources?|scale|flags?|status)|estimates_start_after")
 
+FISCAL_PARTS = "its years are fiscal, but their quarters or months are dated as if each year began in January."
+
 
 def key_names(key: str, reading: Reading) -> list[str]:
     """The folded names that a key's column may have. A name given in `rename` is the only one."""
@@ -63,3 +65,14 @@ def describes(label: str) -> bool:
 def is_remark(title: str) -> bool:
     """Whether it heads a column that describes series, and is not meant to tell them apart."""
     return _REMARKS.fullmatch(fold(title)) is not None
+
+
+def is_fiscal(title: str) -> bool:
+    return not {"fiscal", "financial", "fy"}.isdisjoint(fold(title).split("_"))
+
+
+def names_periods_of_one_series(title: str) -> bool:
+    """As `date_gdp` and `CPI period` do. A `release_date` dates something else."""
+    words = fold(title).split("_")
+    is_period = not {"date", "dates", "period", "time", "year", "quarter", "month"}.isdisjoint(words)
+    return len(words) > 1 and is_period and not dates_series(title) and fold(title) not in _NAMES["period"].split()
