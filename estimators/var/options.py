@@ -113,6 +113,22 @@ class Scenario(Settings):
     )
 
 
+class Headline(Settings):
+    """The cumulative response to lead with. By default, that of the second series to the first shock."""
+
+    variable: str | None = None
+    shock: str | None = None
+    horizon: int = Field(4, ge=0, le=200)
+
+
+class Multiplier(Settings):
+    """A ratio of cumulative responses. By default the first series over the second, after the last shock."""
+
+    numerator: str | None = None
+    denominator: str | None = None
+    shock: str | None = None
+
+
 class ForecastOptions(Settings):
     """A base for the options of any VAR that forecasts."""
 
@@ -129,3 +145,5 @@ class VarOptions(ForecastOptions):
         {}, description="Their values where the data have none: by period, or `last` to hold the last one"
     )
     dummies: list[WindowText] = Field([], description="Each is a regressor that is one in its periods")
+    headline: Headline = Headline()
+    multiplier: Multiplier = Multiplier()

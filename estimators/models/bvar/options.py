@@ -5,27 +5,10 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from estimators.periods import PeriodText
-from estimators.settings import Settings
 from estimators.var.options import VarOptions
 
 Hyperparameter = Literal["lambda", "mu", "delta", "s0", "s1", "s2", "rho"]
 _OF_THE_MINNESOTA_PRIOR = ("stationary", "sum_of_coefficients", "single_unit_root", "psi", "fixed", "pandemic")
-
-
-class Headline(Settings):
-    """The cumulative response to lead with. By default, that of the second series to the first shock."""
-
-    variable: str | None = None
-    shock: str | None = None
-    horizon: int = Field(4, ge=0, le=200)
-
-
-class Multiplier(Settings):
-    """A ratio of cumulative responses. By default the first series over the second, after the last shock."""
-
-    numerator: str | None = None
-    denominator: str | None = None
-    shock: str | None = None
 
 
 class Options(VarOptions):
@@ -39,8 +22,6 @@ class Options(VarOptions):
     fixed: dict[Hyperparameter, PositiveFloat] = Field({}, description="Hyperparameters to hold, not estimate")
     pandemic: PeriodText | None = Field(None, description="The first period of larger shocks: 2020Q1 or 2020M03")
     horizon: int = Field(20, ge=0, le=200)
-    headline: Headline = Headline()
-    multiplier: Multiplier = Multiplier()
     shock_size: PositiveFloat | None = Field(
         None, description="Behind the responses, in the shocked series' units. By default, one standard deviation"
     )

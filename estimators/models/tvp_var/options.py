@@ -55,14 +55,6 @@ class Primiceri(Settings):
     )
 
 
-class Headline(Settings):
-    """The cumulative response to lead with. By default, that of the second series to the first shock."""
-
-    variable: str | None = None
-    shock: str | None = None
-    horizon: int = Field(4, ge=0, le=200)
-
-
 class Compare(Settings):
     """The windows whose averages are compared. By default, the first and the last five years with estimates."""
 
@@ -70,26 +62,16 @@ class Compare(Settings):
     after: WindowText | None = None
 
 
-class Multiplier(Settings):
-    """Equation (4). By default the first series over the second, after a shock to the last."""
-
-    numerator: str | None = None
-    denominator: str | None = None
-    shock: str | None = None
-
-
 class Options(VarOptions):
     lags: int = Field(4, ge=1, le=36)
     prior: Literal["shrinkage", "paper", "primiceri"] = "shrinkage"
     horizon: int = Field(20, ge=0, le=200)
-    headline: Headline = Headline()
     shock_size: Literal["current", "average"] | PositiveFloat = Field(
         "current", description="Behind the responses: a standard deviation, or a number in the shocked series' units"
     )
     compare: Compare = Compare()
     split: PeriodText | None = Field(None, description="Compare all the periods before this one with all the rest")
     long_run_gap: tuple[str, str] | None = Field(None, description="Report one long-run mean less the other")
-    multiplier: Multiplier = Multiplier()
     shrinkage: Shrinkage = Shrinkage()
     paper: Paper = Paper()
     primiceri: Primiceri = Primiceri()
