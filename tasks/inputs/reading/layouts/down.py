@@ -22,7 +22,9 @@ def survey_down(grid: Grid, header: int, reading: Reading) -> Survey:
     for key in ("country", "region", "sector", "variable"):
         for n in named(key, survey.titles, survey.rest, reading):
             cells = survey.body.columns[n]
-            if not cells.filled[keep].all() and is_written_once(cells.take(np.flatnonzero(keep))):
+            if cells.filled[keep].all() or cells.has_numbers():  # a series may be called 'indicator' or 'land'
+                continue
+            if is_written_once(cells.take(np.flatnonzero(keep))):
                 survey = survey.with_column(n, cells.filled_down(keep))
     body, survey = survey.body, survey.with_rows(keep)
     survey = with_sections_checked(with_keys(survey, survey.rest), body, keep)

@@ -61,3 +61,12 @@ def test_a_row_of_countries_is_heeded(read):
 
 def test_fiscal_years_with_no_separator_are_no_months(read):
     assert [key[2] for key in read(lines("Year,x / 200809,1 / 200910,2 / 201011,3"))] == ["2008", "2009", "2010"]
+
+
+@pytest.mark.parametrize("name", ["indicator", "land", "series", "state"])
+def test_a_hole_in_a_series_with_the_name_of_a_label_stays_a_hole(read, name):
+    found = read(lines(f"country,year,gdp,{name} / FRA,2001,1,0.5 / FRA,2002,2, / FRA,2003,3,0.7"))
+    assert {period: value for (series, _, period), value in found.items() if series == name} == {
+        "2001": 0.5,
+        "2003": 0.7,
+    }
