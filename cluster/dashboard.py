@@ -8,6 +8,7 @@ from contextlib import closing
 from typing import Any
 
 import aiohttp
+from ray.exceptions import AuthenticationError
 from ray.job_submission import JobSubmissionClient
 
 FIRST_CONTACT_SECONDS = 15.0
@@ -31,6 +32,8 @@ class PatientClient(JobSubmissionClient):
                 if response.status_code not in _PASSING_STATUS or is_verdict:
                     return response
                 cause = f"HTTP {response.status_code}"
+            except AuthenticationError:  # a kind of ConnectionError, but one that waiting does not mend
+                raise
             except OSError as error:
                 cause = type(error).__name__
             if time.monotonic() + pause > deadline:

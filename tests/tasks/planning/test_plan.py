@@ -49,7 +49,7 @@ def test_every_problem_is_listed_at_once(tmp_path):
         ("analyses.var.data=pannel", "Did you mean 'panel'"),
         ("analyses.var.series={}", "must hold at least one"),
         ("analyses.var.options.paper.chi=5", "Add 'prior: paper'"),
-        ("analyses.var.options.headline.shock=y9", "not a series"),
+        ("analyses.var.options.headline.shock=y9", "not a shock"),
         ("analyses.var.options.prior=primiceri", "training sample of 40"),
         ("analyses.var.mcmc.max_draws=50", "below draws"),
         ("analyses.var.weights={XAA: 1, XAB: 1}", "XAC has no positive weight"),

@@ -216,18 +216,19 @@ def test_a_run_works_outside_the_main_thread(study):
 
 @pytest.mark.parametrize("frozen_before", ["tasks.parquet", "done.json", "latest.json"])
 def test_a_run_that_wakes_after_its_successor_has_finished_leaves_the_pointer_there(study, monkeypatch, frozen_before):
-    write, successors = Store.write, []
+    method = "upload" if frozen_before == "tasks.parquet" else "write"
+    write, successors = getattr(Store, method), []
     monkeypatch.setattr(leases, "LEASE_SECONDS", -1.0)  # as after a long freeze
 
     def freezing(store, name, content):
         if name.endswith(frozen_before) and not name.startswith("work/"):
-            monkeypatch.setattr(Store, "write", write)
+            monkeypatch.setattr(Store, method, write)
             study.data["XAB", 2003] += 1
             study.save_data()
             successors.append(study.run())
         return write(store, name, content)
 
-    monkeypatch.setattr(Store, "write", freezing)
+    monkeypatch.setattr(Store, method, freezing)
     if frozen_before == "tasks.parquet":
         with pytest.raises(HaltedError, match="has taken over"):
             study.run()

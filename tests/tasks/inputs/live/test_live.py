@@ -196,7 +196,7 @@ def test_a_built_in_study_plans_from_live_series_or_says_which_file_to_get(serve
     monkeypatch.chdir(tmp_path)
     with pytest.raises(RefusedError) as refusal:
         make_plan(path.stem, str(tmp_path))
-    assert all(recipes()[name].get in str(refusal.value) for name in files_of(path))
+    assert all(recipes()[name].get in str(refusal.value) for name in files_of(path) if not recipes()[name].optional)
     assert server.requests == []
     if lacking := [name for name in files_of(path) if recipes()[name].live is None]:
         with pytest.raises(RefusedError, match=f"{lacking[0]} does not exist. No agency serves it live"):
