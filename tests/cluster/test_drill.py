@@ -28,6 +28,9 @@ ANALYSES = ("pay_breaks", "pay_long_run", "pay_drift", "passthrough", "passthrou
 def manifest(tmp_path_factory):
     study = yaml.safe_load(find_manifest("euro-pay").read_text())
     study["analyses"] = {name: study["analyses"][name] for name in ANALYSES}
+    for name in ("passthrough", "passthrough_euro_area"):
+        # The faults below strike at fixed steps of chains that are 10,000 steps long.
+        study["analyses"][name]["mcmc"] |= {"warmup": 5000, "draws": 5000}
     path = tmp_path_factory.mktemp("manifest") / "euro-pay.yaml"
     path.write_text(yaml.safe_dump(study, sort_keys=False))
     return path
