@@ -77,7 +77,7 @@ def whole_study(data: Path) -> None:
         command = [sys.executable, "-m", "macrofleet", "run", "g7-growth", "--data-dir", str(data), "--store", store]
         began = time.perf_counter()
         subprocess.run(command, check=True, capture_output=True)
-        report("The g7-growth study, 56 fits, Ray's start included", time.perf_counter() - began, "s", at_most=120)
+        report("The g7-growth study, 63 fits, Ray's start included", time.perf_counter() - began, "s", at_most=120)
 
 
 if __name__ == "__main__":

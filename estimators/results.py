@@ -51,7 +51,7 @@ class View:
     own. `lines` names the keys that are told apart inside one panel; any other key that varies gets its own panel.
     `marks` names tests, on the same series, whose `period` is drawn as a date line. `lead` views open the report, and
     the terminal prints those that are tables. A `ratio` ranking or density has a log scale and a line at one.
-    `labels` gives the words that a chart shows for a variable or a shock.
+    `labels` gives the words to show for a quantity, a variable or a shock.
     """
 
     title: str

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from estimators.results import View
-from macrofleet.views.selection import key_text
+from macrofleet.views.selection import view_text
 
 MEAN = "Mean of countries"
 _KEYS = ["country", "variant", "quantity", "variable", "shock", "when", "horizon"]
@@ -95,12 +95,7 @@ def _names(rows: pd.DataFrame, keys: list[str], view: View) -> pd.Series | str:
     groups = rows.groupby(keys, dropna=False, sort=False).ngroup()
     firsts = rows.loc[~groups.duplicated(), keys].itertuples(index=False)
     names = [
-        ", ".join(_text(view, key, value) for key, value in zip(keys, row, strict=True) if pd.notna(value))
+        ", ".join(view_text(view, key, value) for key, value in zip(keys, row, strict=True) if pd.notna(value))
         for row in firsts
     ]
     return groups.map(dict(zip(groups.drop_duplicates(), (name or "all" for name in names), strict=True)))
-
-
-def _text(view: View, key: str, value: object) -> str:
-    text = key_text(key, value)
-    return view.labels.get(text, text) if key in ("variable", "shock") else text

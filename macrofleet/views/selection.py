@@ -42,7 +42,7 @@ class Grid:
 def lay_out(view: View, rows: pd.DataFrame) -> Grid:
     fit_keys = ["country", *(["variant"] if (rows["variant"] != "full").any() else [])]
     rows = rows.assign(country=rows["country"].fillna("all"))
-    return (_lay_out_tests if view.kind == "tests" else _lay_out_estimates)(rows, fit_keys)
+    return _lay_out_tests(rows, fit_keys) if view.kind == "tests" else _lay_out_estimates(view, rows, fit_keys)
 
 
 def _lay_out_tests(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
@@ -58,7 +58,7 @@ def _lay_out_tests(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     return Grid([names.get(column, column.replace("_", " ")) for column in columns], body, len(keys))
 
 
-def _lay_out_estimates(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
+def _lay_out_estimates(view: View, rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     """Countries down the side, unless a fit has so many numbers that they are better down the side themselves."""
     rows = rows.iloc[pd.factorize(rows["country"])[0].argsort(kind="stable")]  # a country's variants stand together
     spans_differ = rows["span"].nunique() > 1  # a single one goes in the legend
@@ -71,7 +71,10 @@ def _lay_out_estimates(rows: pd.DataFrame, fit_keys: list[str]) -> Grid:
     by_fit: _Cells = {}
     by_variable: _Cells = {}
     for row in labelled.to_dict("records"):
-        fit, names = tuple(row[key] for key in fit_keys), {k: key_text(k, row[k]) for k in varying if pd.notna(row[k])}
+        fit, names = (
+            tuple(row[key] for key in fit_keys),
+            {k: view_text(view, k, row[k]) for k in varying if pd.notna(row[k])},
+        )
         text = (f"{row['date']}: " if row["when"] in ("first", "last") else "") + _estimate_text(row)
         if spans_differ and "span" not in fit_keys and pd.notna(row["span"]):
             text += f" over {row['span']}"
@@ -168,6 +171,12 @@ def format_value(value: Any) -> str:
 
 def key_text(key: str, value: Any) -> str:
     return f"horizon {value}" if key == "horizon" else str(value).replace("_", " ") if key == "quantity" else str(value)
+
+
+def view_text(view: View, key: str, value: Any) -> str:
+    """In the view's own words, where it has any."""
+    usual = key_text(key, value)
+    return view.labels.get(value, usual) if key in ("quantity", "variable", "shock") else usual
 
 
 def _estimate_text(row: dict[str, Any]) -> str:

@@ -1,5 +1,7 @@
 """The tables and figures of `okun`: tables 1 to 3 of the paper, its figures 1 to 8, and those of appendix D."""
 
+from dataclasses import replace
+
 from estimators.models.okun.options import Options
 from estimators.results import View
 
@@ -81,4 +83,9 @@ def views(options: Options) -> list[View]:
         )
     if options.instrument_series:
         chosen.append(View("Instrument tests", "tests", ["first_stage_f", "first_stage_f_hac", "hansen_j"]))
-    return chosen
+    words = {
+        "long_run_growth": options.label,
+        "long_run_growth_change": f"{options.label} change",
+        "long_run_growth_one_sided": f"{options.label}, one-sided",
+    }
+    return [replace(view, labels=words) for view in chosen]
