@@ -11,6 +11,10 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
 
+from tasks.inputs.live.vintages import Vintages
+from tasks.inputs.loading import Context, load_source
+from tasks.inputs.source import Source
+
 DIMENSIONS = {
     "namq_10_gdp": "freq unit s_adj na_item geo",
     "namq_10_pe": "freq unit s_adj na_item geo",
@@ -117,3 +121,7 @@ def serving():
         finally:
             server.closing.set()
             server.shutdown()
+
+
+def fetch(store=None, offline=False, **source):
+    return load_source(Source(**source), Context(".", vintages=Vintages(store, offline)))

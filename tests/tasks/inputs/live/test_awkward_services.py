@@ -5,38 +5,13 @@ import json
 
 import pytest
 
-from tasks.inputs.live import download, fred, services
+from tasks.inputs.live import download, services
 from tasks.inputs.live.vintages import Vintages
-from tasks.inputs.loading import Context, load_source
-from tasks.inputs.source import Source
 from tasks.problems import RefusedError
-from tasks.store.objects import Store
-from tests.support.agencies import Reply, sdmx, serving
+from tests.support.agencies import Reply, fetch, sdmx
 from tests.support.files import observations
 
 GDP = "namq_10_gdp/Q.CLV15_MNAC.SCA.B1GQ.EL+NO"
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch):
-    """Every service points here. Waits are noted in `server.waits` and not taken."""
-    with serving() as running:
-        for service in services.BASES:
-            monkeypatch.setitem(services.BASES, service, f"{running.address}/{service}")
-        monkeypatch.setattr(fred, "API", f"{running.address}/fred-api")
-        monkeypatch.delenv("FRED_API_KEY", raising=False)
-        running.waits = []
-        monkeypatch.setattr(download, "sleep", running.waits.append)
-        yield running
-
-
-@pytest.fixture
-def store(tmp_path):
-    return Store(tmp_path / "store")
-
-
-def fetch(store=None, offline=False, **source):
-    return load_source(Source(**source), Context(".", vintages=Vintages(store, offline)))
 
 
 def test_a_silent_server_is_asked_twice_for_one_address_and_never_for_the_rest(server, monkeypatch):

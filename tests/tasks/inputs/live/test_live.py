@@ -9,16 +9,14 @@ import pytest
 import yaml
 
 from tasks.inputs import limits
-from tasks.inputs.live import download, services
-from tasks.inputs.live.vintages import Vintages
+from tasks.inputs.live import download
 from tasks.inputs.loading import Context, load_source
 from tasks.inputs.recipes import recipes
 from tasks.inputs.source import Source
 from tasks.manifest.includes import BUILT_IN
 from tasks.planning.plan import make_plan
 from tasks.problems import RefusedError
-from tasks.store.objects import Store
-from tests.support.agencies import Reply, sdmx, series, serving
+from tests.support.agencies import Reply, fetch, sdmx, series
 from tests.support.files import observations
 from tests.support.studies import MANIFEST, small_panel
 
@@ -30,26 +28,6 @@ STATUS = "<ns1:status><ns1:key>98de-05ea</ns1:key><ns1:status>{}</ns1:status></n
 
 def soap(body):
     return Reply(ENVELOPE.format(body).encode())
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch):
-    """Every service points here. Waits are noted in `server.waits` and not taken."""
-    with serving() as running:
-        for service in services.BASES:
-            monkeypatch.setitem(services.BASES, service, f"{running.address}/{service}")
-        running.waits = []
-        monkeypatch.setattr(download, "sleep", running.waits.append)
-        yield running
-
-
-@pytest.fixture
-def store(tmp_path):
-    return Store(tmp_path / "store")
-
-
-def fetch(store=None, offline=False, **source):
-    return load_source(Source(**source), Context(".", vintages=Vintages(store, offline)))
 
 
 @pytest.mark.parametrize(
